@@ -14,26 +14,25 @@ from ._errors import BeamLayoutError, InputError, OptionError, OutputError, Solv
 from ._version import __version__
 
 if TYPE_CHECKING:
-    from ._check import Violation
-    from ._io.geopackage import read_layout
-    from ._io.read import read_regions
-    from ._layout import Layout
-    from ._problem import Problem
-    from ._progress import Progress
-    from ._solve import solve
+    from ._api.layout import Layout, read_layout
+    from ._api.problem import Problem
+    from ._api.solve import solve
+    from ._model.check import Violation
+    from ._model.progress import Progress
+    from ._read.files import read_regions
     from ._sweep.progress import SweepProgress
     from ._sweep.study import sweep
 
 # Loaded on first use, so that `beamlayout --help` does not wait for geopandas and Numba.
 _HOMES = {
-    "Layout": "._layout",
-    "Problem": "._problem",
-    "Progress": "._progress",
+    "Layout": "._api.layout",
+    "Problem": "._api.problem",
+    "Progress": "._model.progress",
     "SweepProgress": "._sweep.progress",
-    "Violation": "._check",
-    "read_layout": "._io.geopackage",
-    "read_regions": "._io.read",
-    "solve": "._solve",
+    "Violation": "._model.check",
+    "read_layout": "._api.layout",
+    "read_regions": "._read.files",
+    "solve": "._api.solve",
     "sweep": "._sweep.study",
 }
 

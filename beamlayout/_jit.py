@@ -16,7 +16,7 @@ from numba.core import event, types
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parent
-_SHARED_KERNELS = ("_jit.py", "_rules.py", "_geometry/circles.py", "_solvers/bits.py", "_solvers/dice.py")
+_SHARED_KERNELS = ("_jit.py", "_model/rules.py", "_geometry/circles.py", "_solvers/bits.py", "_solvers/dice.py")
 
 
 def kernel(function: _F) -> _F:

@@ -26,7 +26,7 @@ import pyogrio
 import shapely
 
 from beamlayout import InputError, Problem, read_regions
-from beamlayout._regions import limits
+from beamlayout._read.regions import limits
 
 CAP = 2 * 2**30
 SMALL, LARGE = 500_000, 5_000_000

@@ -4,10 +4,11 @@ import numpy as np
 import shapely
 
 import beamlayout as bl
-from beamlayout._options import SearchOptions
-from beamlayout._rules import scores
-from beamlayout._run import Run, Step
-from beamlayout._tables import build_tables
+from beamlayout._model.options import SearchOptions
+from beamlayout._model.rules import scores
+from beamlayout._model.run import Run, Step
+from beamlayout._model.tables import build_tables
+from beamlayout._model.unserved import find_obstacles
 from tests.factories import squares
 
 AWKWARD_NAMES = [
@@ -23,20 +24,22 @@ def layout_of(regions, beam_of, reflector_of=None, **options):
     problem, beam_of = bl.Problem(regions, **options), np.array(beam_of)
     discs = []
     for beam in range(beam_of.max() + 1):
-        corners = problem._hulls.take(np.flatnonzero(beam_of == beam)).points
+        corners = problem._data.hulls.take(np.flatnonzero(beam_of == beam)).points
         centre = shapely.minimum_bounding_circle(shapely.MultiPoint(corners)).centroid.coords[0]
         needed = np.hypot(*(corners - centre).T).max() + problem.options["pointing_error"]
         discs.append([*centre, max(needed, problem.options["min_radius"])])
     discs = np.array(discs)
     reflector_of = np.arange(len(discs)) if reflector_of is None else np.array(reflector_of)
-    served, value = int((beam_of >= 0).sum()), scores(discs[:, 2], beam_of, problem._table.demand)["power"]
+    served, value = int((beam_of >= 0).sum()), scores(discs[:, 2], beam_of, problem._data.table.demand)["power"]
     history = (
         Step(0.1, served, 2 * value, None),
         Step(0.4, served, value, value / 4),
         Step(1.0, served, value, value / 2),
     )
     run = Run(SearchOptions(workers=1), served, value, value / 2, False, 1.0, "limit", history=history)
-    return bl.Layout(problem, *build_tables(problem, discs, reflector_of, beam_of), run)
+    return bl.Layout(
+        problem, *build_tables(problem._data, find_obstacles(problem._data), discs, reflector_of, beam_of), run
+    )
 
 
 def awkward_layout(**options):

@@ -105,11 +105,11 @@ def edit(path, sql):
 
 
 def names_of(regions, **options):
-    return bl.Problem(regions, **options)._table.names
+    return bl.Problem(regions, **options)._data.table.names
 
 
 def warnings_of(regions, **options):
-    return " ".join(bl.Problem(regions, **options)._table.warnings)
+    return " ".join(bl.Problem(regions, **options)._data.table.warnings)
 
 
 def assert_same_ground(found, expected, tolerance=1e-7):

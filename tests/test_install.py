@@ -48,7 +48,7 @@ def test_a_read_only_install_compiles_once_outside_the_time_limit(installed, tmp
 
 def test_compiled_code_runs_where_nothing_can_be_written(installed, tmp_path):
     (tmp_path / "file").touch()
-    code = "from beamlayout import _rules; print(_rules.intrusion(2.0, 3.0, 4.0, 3.0) > 0.99, _rules.__file__)"
+    code = "from beamlayout._model import rules; print(rules.intrusion(2.0, 3.0, 4.0, 3.0) > 0.99, rules.__file__)"
     done = subprocess.run(
         [sys.executable, "-c", code],
         cwd=tmp_path,
@@ -56,4 +56,4 @@ def test_compiled_code_runs_where_nothing_can_be_written(installed, tmp_path):
         capture_output=True,
         text=True,
     )
-    assert done.stdout == f"True {installed / 'beamlayout/_rules.py'}\n", done.stderr
+    assert done.stdout == f"True {installed / 'beamlayout/_model/rules.py'}\n", done.stderr

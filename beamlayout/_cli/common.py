@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from .._errors import BeamLayoutError
-from .._options import Options, flag
+from .._model.options import Options, flag
 from .display import printable
 
 VIOLATION, BAD_INPUT, INTERRUPTED = 1, 2, 130

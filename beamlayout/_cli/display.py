@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import click
 
-from .._progress import Progress
+from .._model.progress import Progress
 from .._text import east_or_west
 
 _COMPILING = "Compiling the solver. This happens once, and does not count against the time limit."

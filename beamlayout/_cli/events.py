@@ -22,7 +22,7 @@ from dataclasses import asdict
 from typing import Any
 
 from .._errors import BeamLayoutError
-from .._progress import Progress
+from .._model.progress import Progress
 from .._version import __version__
 from .common import INTERRUPTED, describe
 

@@ -6,8 +6,8 @@ import click
 
 import beamlayout as bl
 
-from .._io.export import check_output
-from .._options import ModelOptions
+from .._model.options import ModelOptions
+from .._write.export import check_output
 from .common import overwrite_option, quiet_option
 
 

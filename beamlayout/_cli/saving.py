@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._errors import OutputError
-from .._progress import Progress
+from .._model.progress import Progress
 from .common import describe
 
 if TYPE_CHECKING:
-    from .._layout import Layout
+    from .._api.layout import Layout
 
 
 class HeldInterrupt:

@@ -12,8 +12,8 @@ import click
 import beamlayout as bl
 
 from .._errors import OutputError
-from .._io.export import WRITERS, check_output
-from .._options import ModelOptions, ReadOptions, SearchOptions
+from .._model.options import ModelOptions, ReadOptions, SearchOptions
+from .._write.export import WRITERS, check_output
 from .common import INTERRUPTED, fail, finish, json_option, options_of, overwrite_option, quiet_option
 from .display import print_summary, print_warnings, progress_display
 from .events import emit, event_stream
@@ -51,13 +51,17 @@ def solve(
     interrupt = click.get_current_context().with_resource(HeldInterrupt())
     with event_stream() if events else progress_display(quiet=quiet) as on_progress:
         _check_request(inputs, output, plot, overwrite, options)
-        problem = bl.Problem(bl.read_regions(*inputs, **ReadOptions.among(options)), **ModelOptions.among(options))
-        if (files := problem._table.source["inputs"]) != [os.path.abspath(path) for path in inputs]:
-            _check_request(files, output, plot, overwrite, options)  # only now is the file inside a folder known
-        from .._solve import solve_after
+        from .._api.layout import as_layout
+        from .._api.problem import problem_data
+        from .._engine.solve import solve_problem
 
+        regions = bl.read_regions(*inputs, **ReadOptions.among(options))
+        problem = problem_data(bl.Problem(regions, **ModelOptions.among(options)))
+        if (files := problem.table.source["inputs"]) != [os.path.abspath(path) for path in inputs]:
+            _check_request(files, output, plot, overwrite, options)  # only now is the file inside a folder known
         search = SearchOptions(**SearchOptions.among(options))
-        layout = solve_after(time.monotonic() - began, problem, search, start, interrupt.around(on_progress))
+        report = interrupt.around(on_progress)
+        layout = as_layout(solve_problem(problem, search, start, report, time.monotonic() - began))
         interrupt.hold()
         result, diverted = save(layout, output, overwrite=overwrite)
         undrawn = plot and save_picture(layout, plot, result, overwrite=overwrite)

@@ -12,7 +12,7 @@ import click
 import beamlayout as bl
 
 from .._errors import SolverError
-from .._options import ModelOptions, ReadOptions, SearchOptions, flag
+from .._model.options import ModelOptions, ReadOptions, SearchOptions, flag
 from .._sweep.grid import AXES, Grid
 from .._sweep.progress import SweepProgress
 from .._text import counted, east_or_west

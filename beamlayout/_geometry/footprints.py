@@ -68,6 +68,22 @@ def footprints(frame: Frame, discs: np.ndarray) -> np.ndarray:
     return drawn
 
 
+class Footprints:
+    """Remembers the footprints of the last layout, since one command builds it, checks it and checks it again."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame = frame
+        self._drawn: dict[tuple[float, ...], shapely.MultiPolygon] = {}
+
+    def of(self, discs: np.ndarray) -> np.ndarray:
+        keys, known = list(map(tuple, discs.tolist())), self._drawn
+        shapes = np.array([known.get(key) for key in keys], object)
+        if (new := shapely.is_missing(shapes)).any():
+            shapes[new] = footprints(self._frame, discs[new])
+        self._drawn = dict(zip(keys, shapes, strict=True))
+        return shapes
+
+
 def ground_line(start: np.ndarray, end: np.ndarray) -> shapely.MultiLineString:
     """A straight line between two results of `to_ground`, split at 180°."""
     line = shapely.LineString([start, end])

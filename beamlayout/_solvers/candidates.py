@@ -12,7 +12,7 @@ import numpy as np
 from .._errors import SolverError
 from .._geometry.circles import Shapes, holds, smallest_circle
 from .._jit import inner, kernel
-from .._rules import Rules, fits
+from .._model.rules import Rules, fits
 from . import bits
 from .instance import Instance, Solution
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._jit import inner, kernel
-from .._rules import intrusion
+from .._model.rules import intrusion
 from . import bits
 
 

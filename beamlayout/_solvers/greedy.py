@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from .._geometry.circles import INSIDE, group_circles
+from .._geometry.circles import INSIDE
 from .._jit import kernel
-from .._rules import TOLERANCE, Rules, intrusion
-from .instance import Instance, Solution
+from .._model.rules import TOLERANCE, Rules, intrusion
+from .instance import Instance, Solution, renumbered
 
 
 def greedy_layout(instance: Instance) -> Solution:
@@ -45,10 +45,9 @@ def repair(
 
     The given discs are kept if they still hold their regions; otherwise each beam becomes its smallest.
     """
-    used = np.unique(beam_of[beam_of >= 0])
-    beam_of = np.where(beam_of >= 0, np.searchsorted(used, beam_of), -1)
+    used, beam_of = renumbered(beam_of)
     wanted = np.full(len(used), -1) if reflector_of is None else reflector_of[used]
-    smallest = instance.discs(group_circles(instance.shapes, beam_of, len(used)))
+    smallest = instance.smallest_discs(beam_of)
     discs = discs[used] if discs is not None and _still_hold(instance, beam_of, discs[used]) else smallest
 
     order = np.lexsort((discs[:, 2], -np.bincount(beam_of[beam_of >= 0], minlength=len(used))))

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._geometry.circles import Shapes, group_circles
 from .._jit import kernel
-from .._rules import Rules, beam_radius, scores
+from .._model.rules import TOLERANCE, Rules, beam_radius, scores
 
 SAME_VALUE = 1e-9  # relative difference below which two values of an objective count as equal
 
@@ -44,13 +44,29 @@ class Instance:
         _widen(self.rules, discs)
         return discs
 
+    def smallest_discs(self, beam_of: np.ndarray) -> np.ndarray:
+        """The beam over each group of regions. The groups are numbered from 0 without gaps; -1 is none."""
+        return self.discs(group_circles(self.shapes, beam_of, int(beam_of.max(initial=-1)) + 1))
+
+    def too_large(self, beam_of: np.ndarray) -> np.ndarray:
+        """By region: whether its beam passes the largest radius."""
+        if self.rules.max_radius == np.inf:
+            return np.zeros(self.size, bool)
+        _, beam_of = renumbered(beam_of)
+        return np.append(self.smallest_discs(beam_of)[:, 2] > self.rules.max_radius + TOLERANCE, False)[beam_of]
+
     def solution(self, beam_of: np.ndarray, reflector_of: np.ndarray, discs: np.ndarray | None = None) -> Solution:
         """Score a layout, dropping the beams that serve nothing. Without `discs`, each beam is its smallest."""
-        used = np.unique(beam_of[beam_of >= 0])
-        beam_of = np.where(beam_of >= 0, np.searchsorted(used, beam_of), -1)
-        discs = self.discs(group_circles(self.shapes, beam_of, len(used))) if discs is None else discs[used]
+        used, beam_of = renumbered(beam_of)
+        discs = self.smallest_discs(beam_of) if discs is None else discs[used]
         value = scores(discs[:, 2], beam_of, self.demand)[self.objective]
         return Solution(beam_of, discs, reflector_of[used].astype(np.int64), int((beam_of >= 0).sum()), value)
+
+
+def renumbered(beam_of: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The beams that serve something, and each region's position among them, or -1."""
+    used = np.unique(beam_of[beam_of >= 0])
+    return used, np.where(beam_of >= 0, np.searchsorted(used, beam_of), -1)
 
 
 @kernel

@@ -4,8 +4,8 @@ import threading
 
 import numpy as np
 
-from .._options import SearchOptions
-from .._run import Step
+from .._model.options import SearchOptions
+from .._model.run import Step
 from .budget import Budget
 from .instance import Instance, Solution
 

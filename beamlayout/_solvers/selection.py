@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from .._rules import Rules
+from .._model.rules import Rules
 from .budget import Budget
 from .cliques import conflict_cliques
 from .search import Search

@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from .._errors import BeamLayoutError, OutputError
-from .._io.geopackage import read_layout
-from .._io.safe_write import check_target, replacing
-from .._io.spreadsheet import write_table
+from .._read.result import read_result
+from .._write.safe_write import check_target, replacing
+from .._write.spreadsheet import write_table
 from .task import Outcome, Task, figures_of
 
 RESULTS, PLOT, LAYOUTS = "results.csv", "tradeoffs.png", "layouts"
@@ -35,7 +35,7 @@ class Folder:
         if not self._has(task):
             return None
         try:
-            layout = read_layout(self.path / self.layout_name(task))
+            layout = read_result(self.path / self.layout_name(task))
         except BeamLayoutError:
             return None
         if violations := layout.violations():
@@ -54,7 +54,7 @@ class Folder:
             write_table(table, scratch)
 
     def write_plot(self, table: pd.DataFrame) -> None:
-        from .._io.figure import save
+        from .._write.picture import save
         from .plot import draw_tradeoffs
 
         if (table["status"] == "failed").all():

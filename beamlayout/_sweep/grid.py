@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from .._errors import OptionError
-from .._options import ModelOptions, SearchOptions, flag
+from .._model.options import ModelOptions, SearchOptions, flag
 
 AXES = ("longitude", "reflectors", "kappa", "max_radius", "min_radius", "pointing_error", "max_beams", "seed")
 MOST_RUNS = 10_000

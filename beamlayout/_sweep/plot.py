@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from .._io.figure import Picture
-from .._io.palette import reflector_colour
+from .._draw.figure import Picture
+from .._draw.palette import reflector_colour
 from .._text import counted, east_or_west
 from .grid import AXES
 

@@ -11,10 +11,10 @@ from typing import Any
 
 import pandas as pd
 
-from .. import _parse as parse
+from .._api.problem import Problem, problem_data
 from .._errors import OptionError, OutputError, SolverError
-from .._options import ModelOptions, available_cores
-from .._problem import Problem
+from .._model import parse
+from .._model.options import ModelOptions, available_cores
 from .cluster import ClusterRunner
 from .folder import Folder
 from .grid import AXES, Grid, contradiction
@@ -63,12 +63,12 @@ def sweep(
     if isinstance(regions, Problem):
         raise OptionError("sweep takes regions, not a Problem. Pass the regions, and its options as keywords.")
 
-    problem = Problem(regions, **ModelOptions.among(grid.fixed))
+    problem = problem_data(Problem(regions, **ModelOptions.among(grid.fixed)))
     longitudes = dict.fromkeys(problem.longitude if value is None else value for value in grid.axes["longitude"])
-    grid = replace(grid, axes=grid.axes | {"longitude": list(longitudes)}, fixed=grid.fixed | problem._table.fields)
+    grid = replace(grid, axes=grid.axes | {"longitude": list(longitudes)}, fixed=grid.fixed | problem.table.fields)
     packed, digest = pack_regions(problem)
     tasks = [Task(number, point, digest) for number, point in enumerate(grid.points(), 1)]
-    store = Folder(Path(folder), tasks, overwrite=overwrite, inputs=problem._table.source.get("inputs", []))
+    store = Folder(Path(folder), tasks, overwrite=overwrite, inputs=problem.table.source.get("inputs", []))
 
     runner = LocalRunner(packed, jobs) if scheduler is None else ClusterRunner(packed, scheduler)
     study = _Study(store, len(tasks), on_progress)

@@ -5,7 +5,7 @@ import hashlib
 import json
 import pickle
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,14 +13,16 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from .._engine.solve import solve_problem
 from .._errors import BeamLayoutError, SolverError
-from .._layout import Layout
-from .._options import ModelOptions, SearchOptions
-from .._problem import Problem
-from .._solve import solve
-from .._tables import numbers
+from .._model.layout import LayoutData
+from .._model.options import ModelOptions, SearchOptions
+from .._model.problem import ProblemData, prepare_problem
+from .._model.tables import numbers
+from .._read.regions.table import prepare_regions
 from .._text import east_or_west
 from .._version import __version__
+from .._write.export import write_layout
 
 _WARM_UP_ITERATIONS = 50
 _FROM_SUMMARY = (
@@ -55,29 +57,27 @@ class Task:
         return f"{position}-r{options['reflectors']}-s{options['seed']}-{digest.hexdigest()[:16]}.gpkg"
 
 
-def pack_regions(problem: Problem) -> tuple[bytes, str]:
+def pack_regions(problem: ProblemData) -> tuple[bytes, str]:
     """The regions as `perform` takes them, and a digest of their content that ignores the file they came from."""
-    rows = problem._table.rows
+    rows = problem.table.rows
     digest = hashlib.sha256(rows.drop(columns=rows.geometry.name).to_csv().encode(errors="backslashreplace"))
     for shape in shapely.to_wkb(np.asarray(rows.geometry.array)):
         digest.update(shape or b"none")
-    return pickle.dumps(problem._table), digest.hexdigest()
+    return pickle.dumps(problem.table), digest.hexdigest()
 
 
 def perform(task: Task, regions: bytes) -> Outcome:
     try:
         if task.version != __version__:
             raise SolverError(f"A worker has beamlayout {__version__}. Install {task.version} on every worker.")
-        table = pickle.loads(regions)
-        problem = Problem(table.rows, **ModelOptions.among(task.options))
-        problem._table = replace(problem._table, source=table.source, warnings=table.warnings)
+        problem = prepare_problem(pickle.loads(regions), ModelOptions(**ModelOptions.among(task.options)))
         if task.options["time_limit"]:
             _warm_up(task.options["method"], task.options["objective"])
-        layout = solve(problem, **SearchOptions.among(task.options))
-        if layout._run.stopped_by == "interrupt":
+        layout = solve_problem(problem, SearchOptions(**SearchOptions.among(task.options)))
+        if layout.run.stopped_by == "interrupt":
             raise SolverError("The run was interrupted.")
         with tempfile.TemporaryDirectory(prefix="beamlayout-") as folder:
-            layout.to_file(path := Path(folder, task.file_name))
+            write_layout(layout, path := Path(folder, task.file_name))
             return Outcome(figures_of(layout), path.read_bytes())
     except Exception as error:
         return Outcome.failure(error)
@@ -87,12 +87,13 @@ def perform(task: Task, regions: bytes) -> Outcome:
 def _warm_up(method: str, objective: str) -> None:
     """Load the solver. That takes seconds, which would put each process's first run at a disadvantage."""
     squares = [shapely.box(x, y, x + 1, y + 1) for x in range(3) for y in range(2)]
-    problem = Problem(gpd.GeoDataFrame(geometry=squares, crs=4326), objective=objective)
-    solve(problem, method=method, iterations=_WARM_UP_ITERATIONS, workers=1)
+    options = ModelOptions(objective=objective)
+    problem = prepare_problem(prepare_regions(gpd.GeoDataFrame(geometry=squares, crs=4326), options), options)
+    solve_problem(problem, SearchOptions(method=method, iterations=_WARM_UP_ITERATIONS, workers=1))
 
 
-def figures_of(layout: Layout) -> dict[str, Any]:
-    layout = layout._refreshed()
+def figures_of(layout: LayoutData) -> dict[str, Any]:
+    layout = layout.refreshed()
     summary, radii = layout.summary(), numbers(layout.beams, ["radius"])
     served = layout.regions[layout.regions["beam_id"].notna()]
     gain, elevation = served.reindex(columns=["min_gain", "min_elevation"]).min()

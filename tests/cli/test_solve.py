@@ -4,10 +4,12 @@ import signal
 import subprocess
 import time
 
+import pyogrio
 import pytest
 
 import beamlayout as bl
 from beamlayout._cli.saving import save as save_layout
+from beamlayout._geometry import footprints
 from tests.factories import DATA, ROOT, command, invoke
 from tests.samples import contents, quick_layout, sample, save
 
@@ -158,3 +160,16 @@ def test_ctrl_c_pressed_again_and_again_still_writes_the_layout(searching, tmp_p
     assert searching.wait() in (130, -signal.SIGINT)  # the last press may meet the interpreter on its way out
     layout = bl.read_layout(tmp_path / "out/a.gpkg")
     assert (layout.violations(), layout.summary()["stopped_by"]) == ([], "interrupt")
+
+
+def test_each_command_draws_a_footprint_once(monkeypatch):
+    drawn, draw = [], footprints.footprints
+    monkeypatch.setattr(footprints, "footprints", lambda frame, discs: drawn.extend(discs) or draw(frame, discs))
+    for arguments in (
+        ["solve", "in.gpkg", "-o", "a.gpkg", *QUICK],
+        ["check", "a.gpkg"],
+        ["export", "a.gpkg", "-o", "b.gpkg", "--frequency", 20],
+    ):
+        drawn.clear()
+        assert invoke(*arguments).exit_code == 0
+        assert len(drawn) == len(pyogrio.read_dataframe("a.gpkg", layer="beams"))

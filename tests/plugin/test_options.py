@@ -6,7 +6,7 @@ import pytest
 
 from beamlayout import OptionError
 from beamlayout._cli.solve import solve
-from beamlayout._options import ModelOptions, ReadOptions, SearchOptions, flag
+from beamlayout._model.options import ModelOptions, ReadOptions, SearchOptions, flag
 from qgis_plugin.options import LARGEST_INTEGER, OPTIONS, Kind, in_plugin_terms
 
 SOLVER = {flag(field.name): (group, field) for group in (ModelOptions, SearchOptions) for field in fields(group)}

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 from beamlayout._geometry.circles import shapes_of
 from beamlayout._geometry.hulls import hulls_of_points
-from beamlayout._options import SearchOptions
-from beamlayout._rules import Rules
-from beamlayout._solvers import run_method
+from beamlayout._model.options import SearchOptions
+from beamlayout._model.rules import Rules
 from beamlayout._solvers.budget import Budget
 from beamlayout._solvers.greedy import greedy_layout
 from beamlayout._solvers.instance import Instance
+from beamlayout._solvers.methods import run_method
 from beamlayout._solvers.search import Search
 
 

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import beamlayout as bl
-from beamlayout._options import available_cores
+from beamlayout._model.options import available_cores
 from beamlayout._sweep.plot import draw_tradeoffs
 from tests.factories import command, invoke, squares
 from tests.sweep.watching import rows_in, stored, wait_for

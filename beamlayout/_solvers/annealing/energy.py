@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._geometry.circles import Shapes
 from ..._jit import inner
-from ..._rules import fits, intrusion
+from ..._model.rules import fits, intrusion
 from .state import MSRS, POWER, State, keep, refit, undo
 
 STRAIN_UNIT = 1 << 20  # strain is a whole number, so that running sums return to exactly zero

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..._geometry.circles import group_circles, shapes_of
-from ..._rules import TOLERANCE
+from ..._geometry.circles import shapes_of
 from ..instance import Instance, Solution
 
 _COARSEST = 260  # clusters
@@ -56,6 +55,5 @@ def _cluster(instance: Instance, count: int, generator: np.random.Generator) -> 
         )
         nearest = shapely.STRtree(shapely.points(centres)).nearest(shapely.points(points))
         cluster_of = np.unique(nearest, return_inverse=True)[1]
-    radii = instance.discs(group_circles(instance.shapes, cluster_of, cluster_of.max() + 1))[:, 2]
-    too_large = radii[cluster_of] > instance.rules.max_radius - TOLERANCE
+    too_large = instance.too_large(cluster_of)
     return np.unique(np.where(too_large, -1 - np.arange(instance.size), cluster_of), return_inverse=True)[1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._geometry.circles import Shapes, holds
 from ..._jit import inner
-from ..._rules import fits
+from ..._model.rules import fits
 from ..dice import below, uniform
 from .energy import strain_between
 from .state import MUST_SERVE, NEIGHBOURS, POWER, UNSERVED, State, open_beam, recolour, refit, touch, transfer

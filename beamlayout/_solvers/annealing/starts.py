@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry.circles import group_circles
-from ..._rules import TOLERANCE, margins
+from ..._model.rules import margins
 from ..instance import Instance, Solution
 
 _SMALLEST_WINDOW, _LARGEST_WINDOW = 8, 40  # regions of a hundred
@@ -28,7 +27,7 @@ def fresh(instance: Instance, generator: np.random.Generator) -> Start:
             distances = _distances(instance, instance.shapes.circles[seed])
             beam_of[distances < nearest], nearest = beam, np.minimum(nearest, distances)
         beam_of[seeds] = np.arange(count)
-        beam_of[_too_large(instance, beam_of)] = -1
+        beam_of[instance.too_large(beam_of)] = -1
         beam_of[seeds] = np.arange(count)
     return Start(beam_of, np.full(count, -1), np.ones(size, bool))
 
@@ -57,8 +56,8 @@ def shake(instance: Instance, parent: Solution, generator: np.random.Generator) 
     outside = np.hypot(x - discs[:, 0], y - discs[:, 1]) + 0.8 * own - discs[:, 2]
     beam_of = parent.beam_of.copy()
     beam_of[regions] = (np.maximum(outside, 0) + 0.05 * discs[:, 2]).argmin(axis=1)
-    beam_of = np.where(_too_large(instance, beam_of), parent.beam_of, beam_of)
-    if _too_large(instance, beam_of).any():
+    beam_of = np.where(instance.too_large(beam_of), parent.beam_of, beam_of)
+    if instance.too_large(beam_of).any():
         return start
     return _within_beam_limit(instance, beam_of, parent.reflector_of, start.focus | (beam_of != parent.beam_of))
 
@@ -71,7 +70,7 @@ def insertion(instance: Instance, parent: Solution, generator: np.random.Generat
     inside = _distances(instance, instance.shapes.circles[region]) + instance.shapes.circles[:, 2] < reach
     beam_of = np.where(inside, len(parent.discs), parent.beam_of)
     beam_of[region] = len(parent.discs)
-    if _too_large(instance, beam_of).any():
+    if instance.too_large(beam_of).any():
         return start
     return _within_beam_limit(instance, beam_of, np.append(parent.reflector_of, -1), start.focus)
 
@@ -107,15 +106,6 @@ def _within_beam_limit(instance: Instance, beam_of: np.ndarray, reflector_of: np
     renumbered = np.full(len(sizes) + 1, -1)
     renumbered[used] = np.arange(len(used))
     return Start(renumbered[beam_of], reflector_of[used], focus)
-
-
-def _too_large(instance: Instance, beam_of: np.ndarray) -> np.ndarray:
-    """By region: whether its beam passes the largest radius."""
-    if instance.rules.max_radius == np.inf:
-        return np.zeros(instance.size, bool)
-    used, group_of = np.unique(beam_of, return_inverse=True)
-    radii = instance.discs(group_circles(instance.shapes, group_of, len(used)))[:, 2]
-    return (radii[group_of] > instance.rules.max_radius + TOLERANCE) & (beam_of >= 0)
 
 
 def _least_clashing(clash: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._geometry.circles import Circle, Shapes, enclose, holds, pivot, point_circle
 from ..._jit import inner
-from ..._rules import Rules, beam_radius
+from ..._model.rules import Rules, beam_radius
 
 CAPACITY = 10_016  # regions, or beams: the limit on regions, and room for the beams that one move opens
 NEIGHBOURS = 20

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._jit import inner, kernel
-from ..._rules import TOLERANCE, Rules
+from ..._model.rules import TOLERANCE, Rules
 from .. import bits
 from ..candidates import Candidates
 from .goals import Goal

@@ -1,0 +1,43 @@
+"""`solve`."""
+
+import os
+from collections.abc import Callable
+
+from .._engine.solve import solve_problem
+from .._errors import OptionError
+from .._model.options import SearchOptions
+from .._model.progress import Progress
+from .layout import Layout, as_layout, layout_data
+from .problem import Problem, problem_data
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = SearchOptions.method,
+    time_limit: float | None = SearchOptions.time_limit,
+    iterations: int | None = SearchOptions.iterations,
+    seed: int = SearchOptions.seed,
+    workers: int | None = SearchOptions.workers,
+    start: Layout | str | os.PathLike[str] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    ilp_time_limit: float | None = SearchOptions.ilp_time_limit,
+    merge_max: int | None = SearchOptions.merge_max,
+    merge_probabilities: tuple[float, ...] = SearchOptions.merge_probabilities,
+    merge_ratio: float = SearchOptions.merge_ratio,
+    split_feasible: float = SearchOptions.split_feasible,
+    split_infeasible: float = SearchOptions.split_infeasible,
+) -> Layout:
+    """Find a layout that serves as many regions as possible, with beams as small as possible.
+
+    The keywords are the command line's options. `time_limit` is 30 seconds unless `iterations` is given.
+    `on_progress` is called in this thread several times a second, and stops the search by returning True. Ctrl-C stops
+    it too. Either way the best layout so far is returned, and its summary's `stopped_by` says what happened.
+    """
+    options = SearchOptions(**SearchOptions.among(locals()))
+    if not isinstance(problem, Problem):
+        raise OptionError(f"solve takes a Problem, not a {type(problem).__name__}. Pass Problem(regions).")
+    if on_progress is not None and not callable(on_progress):
+        raise OptionError(f"on_progress must be a function, but is {on_progress!r}.")
+    earlier = layout_data(start) if isinstance(start, Layout) else start
+    return as_layout(solve_problem(problem_data(problem), options, earlier, on_progress), problem)

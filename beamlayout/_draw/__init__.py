@@ -1,0 +1,1 @@
+"""A layout as a picture and as a report. Writes no file."""

@@ -1,0 +1,51 @@
+"""A report in one page, which needs no other file and no network."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+import jinja2
+
+from ..._model.layout import LayoutData
+from ..._model.names import one_line
+from ..._text import counted, east_or_west
+from ..palette import UNSERVED_COLOUR, reflector_colour
+from ..scene import Scene
+from . import facts
+from .command import reproducing_command
+from .drawings import draw_feeds, draw_progress, draw_sheet
+
+
+def render_report(layout: LayoutData, name: str) -> str:
+    """`name` is its title, if the regions came from no file."""
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(counted=counted, east_or_west=east_or_west, one_line=one_line, fixed=facts.fixed)
+    templates.globals.update(colour=reflector_colour)
+    script, style = ((files(__name__) / name).read_text(encoding="utf-8") for name in ("page.js", "page.css"))
+    scene, summary = Scene(layout), layout.summary()
+    reflectors = facts.reflectors(layout)
+    return templates.get_template("page.html").render(
+        title=facts.title(layout) or name,
+        summary=summary,
+        options=layout.problem.options,
+        run=layout.run,
+        estimates=layout.problem.options.frame == "view",
+        beams=facts.beams(layout),
+        regions=facts.regions(layout),
+        unserved=facts.unserved(layout),
+        reflectors=reflectors,
+        sheets=[draw_sheet(layout, scene, sheet) for sheet in (scene.map, scene.view)],
+        feeds=draw_feeds(scene, layout.problem.rules.kappa),
+        progress=draw_progress(layout.run.history),
+        command=reproducing_command(layout),
+        unserved_colour=UNSERVED_COLOUR,
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )

@@ -1,0 +1,30 @@
+"""The command line that solves a layout's problem again."""
+
+import shlex
+from dataclasses import asdict, fields
+from typing import Any
+
+from ..._model.layout import LayoutData
+from ..._model.options import ModelOptions, ReadOptions, SearchOptions, flag
+
+_ALWAYS_SHOWN = ("reflectors", "seed")
+
+
+def reproducing_command(layout: LayoutData) -> list[str]:
+    """Its words, quoted for a POSIX shell. Where the regions came from no file, the result file stands in for one."""
+    run = layout.run
+    inputs = run.source.get("inputs") or []
+    values = {**(run.source if inputs else {}), **asdict(layout.problem.options), **asdict(run.options)}
+    words = ["beamlayout", "solve", *(f"./{name}" if name.startswith("-") else name for name in inputs)]
+    words += [*([] if inputs else ["RESULT.gpkg"]), "-o", "reproduced.gpkg"]
+    for option in (*fields(ReadOptions), *fields(ModelOptions), *fields(SearchOptions)):
+        value = values.get(option.name)
+        if value is not None and (value != option.default or option.name in _ALWAYS_SHOWN):
+            words += [flag(option.name), _typed(value)]
+    return [shlex.quote(word) for word in (*words, *(["--start", run.start] if run.start else []))]
+
+
+def _typed(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return ",".join(map(_typed, value))
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

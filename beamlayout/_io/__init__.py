@@ -1,1 +1,0 @@
-"""Reading regions, and one module for each output format."""

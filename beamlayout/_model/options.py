@@ -1,0 +1,166 @@
+"""Every option's name, default, help and check, defined once for the API, the command line and the result file."""
+
+import math
+import os
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from .._errors import OptionError
+from . import parse
+
+FRAMES = ("view", "lonlat")
+OBJECTIVES = ("power", "msrs", "srs")
+METHODS = ("auto", "exact", "matheuristic", "merge-split")
+DEFAULT_TIME_LIMIT = 30.0
+MAX_REFLECTORS = 64  # the solvers keep a set of reflectors in one machine word
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _option(default: Any, parser: parse.Parser, metavar: str, help: str, shown: str | None = None) -> Any:
+    """`shown` describes the default in words, where its value would not."""
+    return field(default=default, metadata={"parser": parser, "metavar": metavar, "help": help, "shown": shown})
+
+
+def _choice(choices: tuple[str, ...], help: str) -> Any:
+    return _option(choices[0], parse.choice(choices), "|".join(choices), help)
+
+
+@dataclass(frozen=True)
+class Options:
+    """A group of options that checks itself. None stands for the default."""
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            try:
+                parsed = option.default if value is None else option.metadata["parser"](value)
+            except ValueError as rule:
+                raise OptionError(f"{flag(option.name)} {rule}, but is {value!r}.") from None
+            object.__setattr__(self, option.name, parsed)
+
+    @classmethod
+    def among(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """The entries of `values` that belong to this group."""
+        return {option.name: values[option.name] for option in fields(cls) if option.name in values}
+
+
+@dataclass(frozen=True)
+class ReadOptions(Options):
+    """Which features to read, and how."""
+
+    layer: str | None = _option(None, parse.text, "NAME", "Layer to read.", "the only polygon layer")
+    where: str | None = _option(None, parse.text, "SQL", "Keep the rows that match, such as \"country = 'FRA'\".")
+    crs: Any = _option(None, parse.crs, "CRS", "CRS of the coordinates, such as EPSG:2154.", "from the file")
+    encoding: str | None = _option(None, parse.encoding, "NAME", "Text encoding, such as cp1252.", "from the file")
+
+
+@dataclass(frozen=True)
+class ModelOptions(Options):
+    """What is asked for."""
+
+    name_field: str | None = _option(None, parse.text, "FIELD", "Field with the regions' names.", "guessed")
+    demand_field: str | None = _option(
+        None, parse.text, "FIELD", "Field with each row's demand, its weight in the power objective.", "1 a region"
+    )
+    group_by: str | None = _option(None, parse.text, "FIELD", "Make one region of the rows that share this value.")
+    longitude: float | None = _option(
+        None, parse.longitude, "DEG", "The satellite's longitude: 9, 19.2E or 30W.", "middle of the regions"
+    )
+    frame: str = _choice(FRAMES, "Plane in which beams are discs: the satellite's view, or longitude and latitude.")
+    reflectors: int = _option(4, parse.integer(1, MAX_REFLECTORS), "N", "Number of reflectors.")
+    kappa: float = _option(
+        math.sqrt(3),
+        parse.number(1, 1000),
+        "K",
+        "Beams on one reflector stay K times the sum of their radii apart.",
+        "sqrt(3)",
+    )
+    max_radius: float | None = _option(None, parse.number(0, above=True), "DEG", "Largest radius of a beam.")
+    min_radius: float = _option(0.0, parse.number(0), "DEG", "Smallest radius of a beam.")
+    pointing_error: float = _option(0.0, parse.number(0), "DEG", "Margin added to every beam's radius.")
+    max_beams: int | None = _option(None, parse.integer(1), "N", "Largest number of beams.")
+    min_elevation: float = _option(
+        0.0, parse.number(0, 90), "DEG", "Leave out regions where the satellite stands lower than this."
+    )
+    objective: str = _choice(
+        OBJECTIVES, "What to minimise: mean squared radius over regions, over beams, or its sum over beams."
+    )
+    frequency: float = _option(
+        12.0, parse.number(0, 1000, above=True), "GHZ", "Frequency for the estimates of reflector diameter."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        widest = parse.WIDEST_RADIUS[self.frame]
+        for name in ("max_radius", "min_radius", "pointing_error"):
+            if (value := getattr(self, name) or 0) > widest:
+                per_degree = 625 if self.frame == "view" else 111
+                raise OptionError(
+                    f"{flag(name)} {value:g} looks like kilometres, but it is in degrees, and {widest:g} spans the "
+                    f"whole Earth. {value:g} km is about {value / per_degree:.2g} degrees."
+                )
+        if self.max_radius is None:
+            return
+        if self.min_radius > self.max_radius:
+            raise OptionError(
+                f"--min-radius {self.min_radius:g} is above --max-radius {self.max_radius:g}. Lower the first or "
+                "raise the second."
+            )
+        if self.pointing_error >= self.max_radius:
+            raise OptionError(
+                f"--pointing-error {self.pointing_error:g} leaves no room within --max-radius {self.max_radius:g}. "
+                "Lower the first or raise the second."
+            )
+
+
+@dataclass(frozen=True)
+class SearchOptions(Options):
+    """How to search."""
+
+    method: str = _choice(METHODS, "Solver. The last two are the methods of Lescuyer et al. (2024).")
+    time_limit: float | None = _option(
+        None,
+        parse.number(0, 1e7, above=True),
+        "SECONDS",
+        "Time for the whole solve. A proof ends it early.",
+        f"{DEFAULT_TIME_LIMIT:g}, or none with --iterations",
+    )
+    iterations: int | None = _option(
+        None, parse.integer(1, 10**12), "N", "Budget of work in place of time. With a seed and workers, it repeats."
+    )
+    seed: int = _option(0, parse.integer(0), "N", "Seed of the random choices.")
+    workers: int | None = _option(None, parse.integer(1, 256), "N", "Threads to search with.", "all cores")
+    ilp_time_limit: float | None = _option(
+        None,
+        parse.number(0, above=True),
+        "SECONDS",
+        "matheuristic: time for each ILP.",
+        "a fifth of the time limit, at least 10",
+    )
+    merge_max: int | None = _option(
+        None, parse.integer(1), "N", "merge-split: most merges between two splits.", "grows with the regions"
+    )
+    merge_probabilities: tuple[float, ...] = _option(
+        (0.2, 0.7, 0.1), parse.three_shares, "P1,P2,P3", "merge-split: chances of M1, M2 and M3.", "0.2,0.7,0.1"
+    )
+    merge_ratio: float = _option(
+        0.2, parse.number(0, 1, above=True), "SHARE", "merge-split: share of the best pairs that a merge draws from."
+    )
+    split_feasible: float = _option(
+        0.2, parse.number(0, 1, above=True), "SHARE", "merge-split: share of beams split after a valid layout."
+    )
+    split_infeasible: float = _option(
+        0.8, parse.number(0, 1, above=True), "SHARE", "merge-split: share of beams split after a failure."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.time_limit is None and self.iterations is None:
+            object.__setattr__(self, "time_limit", DEFAULT_TIME_LIMIT)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,85 @@
+"""What is asked, prepared for the solvers, the check and the writers."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from .._geometry.footprints import Footprints
+from .._geometry.frames import Frame, LonLatFrame, ViewFrame, middle_longitude
+from .._geometry.hulls import Hulls, is_polygon, project_hulls
+from .options import ModelOptions
+from .rules import Rules
+
+
+@dataclass(frozen=True, eq=False)
+class RegionTable:
+    rows: gpd.GeoDataFrame  # the input in order, in EPSG:4326 within ±180°, no column named like one of the output's
+    region_of_row: np.ndarray
+    names: list[str]  # by region, like `demand`
+    demand: np.ndarray
+    fields: dict[str, str | None]  # name_field, demand_field and group_by, as `rows` spells them
+    source: dict[str, Any]  # `inputs` and the read options, if the rows came from `read_regions`
+    warnings: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class ProblemData:
+    table: RegionTable
+    options: ModelOptions  # with the guesses filled in
+    rules: Rules
+    satellite: ViewFrame
+    frame: Frame
+    has_shape: np.ndarray  # by row, like the next two
+    row_hulls: Hulls
+    row_elevation: np.ndarray  # the satellite's lowest; infinite without a shape
+    hulls: Hulls  # by region, like the next
+    elevation: np.ndarray
+    footprints: Footprints
+
+    @property
+    def longitude(self) -> float:
+        return self.satellite.longitude
+
+    @property
+    def lowest_allowed(self) -> float:
+        """Elevation. The lonlat frame has no horizon, unless one is asked for."""
+        lowest = self.options.min_elevation
+        return -math.inf if self.options.frame == "lonlat" and not lowest else lowest
+
+
+def prepare_problem(table: RegionTable, options: ModelOptions) -> ProblemData:
+    geometries, regions = np.asarray(table.rows.geometry.array), len(table.names)
+    has_shape = is_polygon(geometries)
+    middle = middle_longitude(geometries[has_shape])
+    longitude = round(middle, 1) if options.longitude is None else options.longitude
+    resolved: dict[str, Any] = {"longitude": longitude, **table.fields}
+    options = replace(options, **resolved)
+    satellite = ViewFrame(longitude)
+    frame: Frame = satellite if options.frame == "view" else LonLatFrame(middle)
+    rules = Rules(
+        reflectors=options.reflectors,
+        kappa=options.kappa,
+        min_radius=options.min_radius,
+        max_radius=options.max_radius or math.inf,
+        pointing_error=options.pointing_error,
+        max_beams=min(options.max_beams or regions, regions),
+    )
+    row_hulls, row_elevation = project_hulls(geometries, frame, satellite)
+    elevation = np.full(regions, np.inf)
+    np.minimum.at(elevation, table.region_of_row, row_elevation)
+    return ProblemData(
+        table=table,
+        options=options,
+        rules=rules,
+        satellite=satellite,
+        frame=frame,
+        has_shape=has_shape,
+        row_hulls=row_hulls,
+        row_elevation=row_elevation,
+        hulls=row_hulls.merge(table.region_of_row, regions),
+        elevation=elevation,
+        footprints=Footprints(frame),
+    )

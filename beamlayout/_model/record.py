@@ -1,0 +1,115 @@
+"""The one row of `beamlayout_run`: the format's version, every parameter, and the summary."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from .._errors import InputError
+from .._version import __version__
+from .layout import LayoutData
+from .options import ReadOptions, SearchOptions
+from .problem import ProblemData
+from .run import Run, Step
+
+RUN_LAYER = "beamlayout_run"
+FORMAT_VERSION = 1
+_JSON_COLUMNS = ("inputs", "merge_probabilities", "warnings", "history")
+# The options on which a proof rests. Fixed for this format version, so that its files keep their fingerprints.
+_PROVEN_FOR = (
+    "longitude", "frame", "reflectors", "kappa", "max_radius", "min_radius", "pointing_error", "max_beams",
+    "min_elevation", "objective",
+)  # fmt: skip
+
+
+def run_record(layout: LayoutData) -> dict[str, Any]:
+    run, summary = layout.run, layout.summary()
+    record = {
+        "format_version": FORMAT_VERSION,
+        "package_version": run.version,
+        "inputs": [],
+        **asdict(ReadOptions()),
+        **run.source,
+        **asdict(layout.problem.options),
+        **asdict(run.options),
+        "start": run.start,
+        **summary,
+        "history": run.history,
+        "fingerprint": fingerprint(layout.problem),
+    }
+    return record | {column: json.dumps(record[column], ensure_ascii=False) for column in _JSON_COLUMNS}
+
+
+def fingerprint(problem: ProblemData) -> str:
+    """Changes when an edit to the regions or the rules makes another problem, of which the bound says nothing."""
+    table, options = problem.table, asdict(problem.options)
+    points = shapely.get_coordinates(np.asarray(table.rows.geometry.array))
+    digest = hashlib.sha256(json.dumps([options[name] for name in _PROVEN_FOR]).encode())
+    # Sorted and distinct, because a GIS may turn a ring or start it elsewhere when it saves a row.
+    for values in (np.unique(points[:, 0]), np.unique(points[:, 1]), table.region_of_row, table.demand):
+        digest.update((values + 0.0).astype("<f8").tobytes())
+    return digest.hexdigest()[:16]
+
+
+def decode_record(table: pd.DataFrame) -> dict[str, Any]:
+    """The stored row, with None for null. A version that this release does not know is refused before all else."""
+    if table.empty:
+        raise _edited("has no row")
+    record = {key: None if pd.isna(value) else value for key, value in table.to_dict("records")[0].items()}
+    version = pd.to_numeric(str(record["format_version"]), errors="coerce")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"It has format version {record['format_version']}, from beamlayout {record.get('package_version')}. "
+            f"This is beamlayout {__version__}, which reads version {FORMAT_VERSION}. Upgrade beamlayout."
+        )
+    if version != FORMAT_VERSION:
+        raise _edited(f"has the format_version {record['format_version']!r}")
+    if len(table) > 1:
+        raise _edited(f"has {len(table)} rows in place of one")
+    for column in _JSON_COLUMNS:
+        try:
+            record[column] = json.loads(record.get(column) or "null")
+        except (TypeError, ValueError, RecursionError):
+            raise _edited(f"has no valid JSON in `{column}`") from None
+    return record
+
+
+def run_of(record: dict[str, Any]) -> Run:
+    options = SearchOptions(**SearchOptions.among(record))
+    try:
+        return Run(
+            options=options,
+            served=int(record["served"]),
+            value=_finite(record["value"]),
+            bound=None if record["bound"] is None else _finite(record["bound"]),
+            optimal=record["status"] == "optimal" and record["bound"] is not None,
+            seconds=_finite(record["seconds"]),
+            stopped_by=str(record["stopped_by"]),
+            start=record["start"] and str(record["start"]),
+            source={"inputs": [str(path) for path in record["inputs"] or ()], **ReadOptions.among(record)},
+            warnings=tuple(map(str, record["warnings"] or ())),
+            history=tuple(_step(*step) for step in record["history"] or ()),
+            version=str(record["package_version"]),
+        )
+    except KeyError as error:
+        raise _edited(f"lacks the column {error}") from None
+    except (TypeError, ValueError, OverflowError):
+        raise _edited("has a summary value that is missing or of the wrong kind") from None
+
+
+def _step(seconds: Any, served: Any, value: Any, bound: Any) -> Step:
+    return Step(float(seconds), int(served), float(value), None if bound is None else float(bound))
+
+
+def _finite(value: Any) -> float:
+    if not np.isfinite(number := float(value)):
+        raise ValueError(value)
+    return number
+
+
+def _edited(fault: str) -> InputError:
+    return InputError(f"Its layer beamlayout_run {fault}. Undo the edit to that layer, or solve again.")

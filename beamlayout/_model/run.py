@@ -1,0 +1,32 @@
+"""The record of how a layout was found."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .._version import __version__
+from .options import SearchOptions
+
+
+class Step(NamedTuple):
+    """The best layout and bound at one moment of a search."""
+
+    seconds: float
+    served: int
+    value: float
+    bound: float | None
+
+
+@dataclass(frozen=True)
+class Run:
+    options: SearchOptions  # with `workers` filled in
+    served: int  # as solved, like `value`: the proof and the bound no longer apply if an edit changes them
+    value: float
+    bound: float | None
+    optimal: bool
+    seconds: float
+    stopped_by: str  # "proof", "limit", "method", "callback" or "interrupt"
+    start: str | None = None  # the earlier result that the search began from
+    source: dict[str, Any] = field(default_factory=dict)  # `inputs` and the read options, if read from files
+    warnings: tuple[str, ...] = ()
+    history: tuple[Step, ...] = ()
+    version: str = __version__

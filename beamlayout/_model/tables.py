@@ -1,0 +1,145 @@
+"""The `beams`, `regions` and `conflicts` tables of a layout."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .._geometry.footprints import ground_lines
+from .._geometry.frames import wrap_longitude
+from . import antenna
+from .problem import ProblemData
+from .rules import conflicts
+from .unserved import NO_POLYGON, SERVED, Obstacles, crowded_status
+
+DISC_COLUMNS = ["center_x", "center_y", "radius"]
+# What a layout adds to the input rows. An input column with one of these names is renamed. The lonlat frame has no
+# antenna figures, and so lacks the last two.
+REGION_COLUMNS = ("beam_id", "reflector", "status", "min_gain", "min_elevation")
+EDITED_OUT = "taken from its beam by an edit"
+
+
+def build_tables(
+    problem: ProblemData, obstacles: Obstacles, discs: np.ndarray, reflector_of: np.ndarray, beam_of: np.ndarray
+) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """`beams` and `regions`. Beams and reflectors are counted from 0 in the arguments; -1 is no beam."""
+    ground = problem.frame.to_ground(discs[:, :2])
+    beams = gpd.GeoDataFrame(
+        {
+            "beam_id": np.arange(1, len(discs) + 1),
+            "reflector": reflector_of.astype(np.int64) + 1,
+            **dict(zip(DISC_COLUMNS, discs.T, strict=True)),
+            "center_lon": wrap_longitude(ground[:, 0]),
+            "center_lat": ground[:, 1],
+            **_beam_columns(problem, discs, beam_of),
+        },
+        geometry=problem.footprints.of(discs),
+        crs=4326,
+    )
+    row_beam = np.where(problem.has_shape, beam_of[problem.table.region_of_row], -1)
+    regions = problem.table.rows.copy()
+    regions["beam_id"] = pd.arrays.IntegerArray(row_beam.astype(np.int64) + 1, mask=row_beam < 0)
+    regions["reflector"] = pd.arrays.IntegerArray(beams["reflector"].to_numpy()[row_beam], mask=row_beam < 0)
+    regions["status"] = row_statuses(problem, obstacles, row_beam >= 0, len(discs))
+    return beams, regions.assign(**_row_figures(problem, discs, row_beam))
+
+
+def refreshed_tables(
+    problem: ProblemData, beams: gpd.GeoDataFrame, regions: gpd.GeoDataFrame
+) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """Copies of a valid layout's tables, in which every derived column follows any edit, and beams are in order."""
+    keys = numbers(beams, ["beam_id", "reflector"]).astype(np.int64)
+    beams = beams.assign(beam_id=keys[:, 0], reflector=keys[:, 1]).sort_values("beam_id", ignore_index=True)
+    discs, row_beam = numbers(beams, DISC_COLUMNS), beam_of_rows(beams, regions)
+    beams = beams.assign(**_beam_columns(problem, discs, beam_of_regions(problem, beams, regions)))
+    statuses = [
+        SERVED if beam >= 0 else status if isinstance(status, str) and status != SERVED else EDITED_OUT
+        for beam, status in zip(row_beam, regions.get("status", [None] * len(regions)), strict=True)
+    ]
+    return beams, regions.assign(status=statuses, **_row_figures(problem, discs, row_beam))
+
+
+def members_of(beam_of: np.ndarray, beams: int) -> list[np.ndarray]:
+    """The regions of each beam."""
+    return [np.flatnonzero(beam_of == beam) for beam in range(beams)]
+
+
+def _beam_columns(problem: ProblemData, discs: np.ndarray, beam_of: np.ndarray) -> dict[str, Any]:
+    """The columns of `beams` that follow from the discs and the assignment."""
+    table, members, radii = problem.table, members_of(beam_of, len(discs)), discs[:, 2]
+    contents = {
+        "region_count": [len(regions) for regions in members],
+        "demand": [float(table.demand[regions].sum()) for regions in members],
+        "regions": [", ".join(table.names[region] for region in regions) for regions in members],
+    }
+    if problem.options.frame != "view":
+        return contents
+    return contents | {
+        "peak_gain": antenna.gain(radii),
+        "edge_gain": antenna.gain(radii, radii),
+        "reflector_diameter": antenna.reflector_diameter(radii, problem.options.frequency),
+        "note": antenna.caveat(problem.options.frequency),
+    }
+
+
+def _row_figures(problem: ProblemData, discs: np.ndarray, row_beam: np.ndarray) -> dict[str, np.ndarray]:
+    """Each row's gain at its worst point, with the beam mispointed away from it, and its lowest elevation."""
+    if problem.options.frame != "view":
+        return {}
+    serving = np.vstack([discs, np.full(3, np.nan)])[row_beam]
+    off_axis = problem.row_hulls.reach(serving[:, :2]) + problem.rules.pointing_error
+    return {
+        "min_gain": antenna.gain(serving[:, 2], off_axis),
+        "min_elevation": np.where(problem.has_shape, problem.row_elevation, np.nan),
+    }
+
+
+def row_statuses(problem: ProblemData, obstacles: Obstacles, served: np.ndarray, beams: int) -> list[str]:
+    reasons = {region: obstacle.status for region, obstacle in obstacles.items()}
+    crowded = crowded_status(problem, beams)
+    return [
+        SERVED if is_served else reasons.get(region, crowded) if has_polygon else NO_POLYGON
+        for region, is_served, has_polygon in zip(problem.table.region_of_row, served, problem.has_shape, strict=True)
+    ]
+
+
+def conflicts_table(problem: ProblemData, beams: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    discs = numbers(beams, DISC_COLUMNS)
+    first, second = conflicts(discs, problem.rules.kappa).T
+    ground = problem.frame.to_ground(discs[:, :2])
+    return gpd.GeoDataFrame(
+        {
+            "beam_a": beams["beam_id"].to_numpy()[first],
+            "beam_b": beams["beam_id"].to_numpy()[second],
+            "distance": np.hypot(*(discs[first, :2] - discs[second, :2]).T),
+            "required": problem.rules.kappa * (discs[first, 2] + discs[second, 2]),
+        },
+        geometry=ground_lines(ground[first], ground[second]),
+        crs=4326,
+    )
+
+
+def numbers(table: pd.DataFrame, columns: list[str]) -> np.ndarray:
+    """Columns as floats, with NaN for whatever an edit has left that is not a finite number."""
+    values = np.column_stack(
+        [pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan) for column in columns]
+    )
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def beam_of_rows(beams: pd.DataFrame, regions: pd.DataFrame) -> np.ndarray:
+    """For each row of `regions`, the position in `beams` of the beam that it names, or -1."""
+    ids = numbers(beams, ["beam_id"])[:, 0]
+    position = {ids[index]: index for index in reversed(range(len(ids)))}
+    return np.array([position.get(named, -1) for named in numbers(regions, ["beam_id"])[:, 0]], np.int64)
+
+
+def beam_of_regions(problem: ProblemData, beams: pd.DataFrame, regions: pd.DataFrame) -> np.ndarray:
+    """Like `beam_of_rows`, by region. A region whose rows disagree is not served."""
+    rows = np.flatnonzero(problem.has_shape)
+    owner, row_beam = problem.table.region_of_row[rows], beam_of_rows(beams, regions)[rows]
+    beam_of = np.full(len(problem.table.names), -1)
+    beam_of[owner] = row_beam
+    beam_of[owner[beam_of[owner] != row_beam]] = -1
+    return beam_of

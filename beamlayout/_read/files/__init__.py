@@ -1,0 +1,80 @@
+"""Read regions from GIS files.
+
+GDAL never sees a user's path. Each file is told by its content and put in a scratch folder under a plain name, with
+only the side files that belong to it. So reading writes nothing beside the input and follows no reference out of it.
+"""
+
+import os
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from ..._errors import InputError
+from ..._geometry.hulls import is_polygon
+from ..._model.options import ReadOptions
+from ..regions.features import clean_table, combine, remember
+from ..regions.table import require_polygons
+from .layers import choose_layer, layers_of
+from .source import opened
+
+__all__ = ["read_regions"]
+
+_Path = str | os.PathLike[str]
+
+
+def read_regions(
+    *paths: _Path | Iterable[_Path],
+    layer: str | None = None,
+    where: str | None = None,
+    crs: Any = None,
+    encoding: str | None = None,
+) -> gpd.GeoDataFrame:
+    """The features of one or more files, in order, repaired and in EPSG:4326.
+
+    The keywords apply to every file. What was assumed or repaired travels in the table's `attrs`, and ends up in the
+    warnings of a layout solved from it. Raises `OptionError` or `InputError`.
+    """
+    options = ReadOptions(layer, where, crs, encoding)
+    files = _listed(paths)
+    tables, inputs, warnings = [], [], []
+    for file in files:
+        with opened(file, options) as source:
+            chosen = choose_layer(layers_of(source), options.layer)
+            attributes, geometries, declared = chosen.read()
+            inputs.append(str(chosen.file or source.path))
+            if not len(geometries) and options.where:
+                warnings.append(f"{source.path.name}: No row matches --where.")
+                continue
+            tables.append(clean_table(attributes, geometries, options.crs or declared, source.warnings))
+            require_polygons(is_polygon(np.asarray(tables[-1].geometry.array)))
+        warnings += [f"{source.path.name}: {warning}" for warning in source.warnings]
+    if not tables:
+        fields = ", ".join(map(str, attributes.columns)) or "none"
+        raise InputError(
+            f"No row matches --where {options.where!r}. Put text in single quotes, and mind its case. Fields: {fields}."
+        )
+    if len(set(inputs)) < len(inputs):
+        warnings.append("An input was given more than once, so its regions count as many times.")
+    regions = combine(tables, warnings)
+    remember(regions, {"inputs": inputs, **asdict(options)}, warnings)
+    return regions
+
+
+def _listed(paths: Iterable[Any]) -> list[_Path]:
+    files = [file for path in paths for file in (path if _is_collection(path) else [path])]
+    if not files:
+        raise InputError("No file was given. Pass one or more paths.")
+    for file in files:
+        if not isinstance(file, str | os.PathLike):
+            raise InputError(
+                f"read_regions takes paths, not a {type(file).__name__}. Give a table straight to Problem."
+            )
+    return files
+
+
+def _is_collection(path: Any) -> bool:
+    return isinstance(path, Iterable) and not isinstance(path, str | bytes | Path | gpd.GeoDataFrame)

@@ -1,0 +1,88 @@
+"""GeoJSON, a sequence of GeoJSON features, TopoJSON and Esri JSON."""
+
+import json
+import re
+
+from ..._errors import InputError
+from ..._text import counted
+from ..regions import limits
+from .gdal import Dataset
+from .json_outlines import lift_outlines, restore_outlines
+from .source import Features, Layer, Source
+from .text import utf8_copy
+
+# The member `crs`, in every spelling that GDAL's parser takes for it.
+_CRS_KEY = re.compile(rb"""["'](?:c|\\u00[46]3)(?:r|\\u00[57]2)(?:s|\\u00[57]3)(?:\\u0000[^"']*)?["']""", re.IGNORECASE)
+_NOT_AN_OBJECT = re.compile(rb"""\s*([,}\]]|:\s*["\[\dntf-])""")
+_GEOMETRY_KEY = re.compile(rb'"geometry"\s*:\s*\{')
+_SEQUENCE = re.compile(rb"\}[ \t]*[\r\n]\s*\{")
+_LAYER_NAME = re.compile(rb'"name"\s*:\s*("(?:[^"\\]|\\.)*")')
+
+
+def layers(source: Source) -> list[Layer]:
+    staged = utf8_copy(source, "input.json")
+    data = staged.read_bytes()
+    driver = _driver(data)
+    limits.check_rows(marked := data.count(b'"Feature"'))
+    limits.check_vertices(data.count(b"],"))  # what follows each position but the last of a geometry
+    data, outlines = lift_outlines(data) if driver.startswith("GeoJSON") else (data, [])
+    text, links = bytearray(data), _linked_crs(data)
+    for offset, length in links:
+        text[offset + 1 : offset + length - 1] = b"_" * (length - 2)
+    staged.write_bytes(text)
+
+    dataset = Dataset(source, f"{driver}:{staged}", keeps_ids=driver == "GeoJSON")
+    if driver == "TopoJSON":
+        return dataset.layers()
+    has_polygons = b'Polygon"' in data or b'"rings"' in data
+    unmarked = sum(1 for _ in _GEOMETRY_KEY.finditer(data)) - marked if driver == "GeoJSON" else 0
+
+    def read() -> Features:
+        features = restore_outlines(dataset.read(where=source.options.where), outlines)
+        if unmarked > 0 and "geometry" not in features.attributes:  # GDAL skips them without a word
+            source.warnings.append(f'Skipped {counted(unmarked, "object")} with a geometry but no "type": "Feature".')
+        return features._replace(crs=None) if links else features
+
+    found = [Layer(source.path.stem, read, lambda: has_polygons)]
+    if (name := _own_name(data)) and name.casefold() != source.path.stem.casefold():
+        found.append(Layer(name, read, lambda: has_polygons, by_name_only=True))
+    return found
+
+
+def _driver(data: bytes) -> str:
+    """Naming the driver keeps GDAL from trying others, some of which run what a JSON file tells them to."""
+    if b'"Topology"' in data and b'"arcs"' in data:
+        return "TopoJSON"
+    if b'"esriGeometry' in data and b'"coordinates"' not in data:
+        return "ESRIJSON"
+    if not re.search(rb'"type"\s*:\s*"(Feature|(Multi)?(Polygon|Point|LineString)|GeometryCollection)', data):
+        raise InputError("It is JSON, but neither GeoJSON nor TopoJSON, or it is cut short. Export it as GeoJSON.")
+    if data[:100].lstrip().startswith(b"\x1e") or (b'"FeatureCollection"' not in data and _SEQUENCE.search(data)):
+        return "GeoJSONSeq"
+    return "GeoJSON"
+
+
+def _linked_crs(data: bytes) -> list[tuple[int, int]]:
+    """The offset and length of each `crs` key whose object does more than name a CRS. GDAL would fetch its link."""
+    found = []
+    for key in _CRS_KEY.finditer(data):
+        if _NOT_AN_OBJECT.match(data, key.end()):
+            continue
+        following = data[key.end() : key.end() + 20_000].decode(errors="replace").lstrip().removeprefix(":").lstrip()
+        try:
+            members, _ = json.JSONDecoder(object_pairs_hook=list).raw_decode(following)
+            kinds = [str(value).lower() for name, value in members if name.lower().startswith("type")]
+        except (ValueError, TypeError, AttributeError, RecursionError):
+            kinds = ["unknown"]
+        if not set(kinds) <= {"name", "epsg", "ogc"}:
+            found.append((key.start(), len(key[0])))
+    return found
+
+
+def _own_name(data: bytes) -> str | None:
+    """The name that a feature collection gives itself, which a GIS shows as the layer's."""
+    match = _LAYER_NAME.search(re.split(rb'"(?:features|crs|properties)"', data[:2000])[0])
+    try:
+        return json.loads(match[1]) if match else None
+    except ValueError:
+        return None

@@ -1,0 +1,1 @@
+"""From a user's table of features to clean, named and weighted regions."""

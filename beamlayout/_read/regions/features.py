@@ -1,0 +1,141 @@
+"""From whatever holds features to one clean GeoDataFrame that remembers where it came from."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..._errors import InputError
+from ..._model.columns import folded, free_names, plain_column, plain_text
+from . import limits
+from .geometry import clean_geometries
+from .names import guess_name_field
+
+_KEY = "beamlayout"  # in `DataFrame.attrs`, which pandas carries through filtering, sorting and copying
+
+
+def remember(table: gpd.GeoDataFrame, source: dict[str, Any], warnings: Iterable[str]) -> None:
+    table.attrs = {_KEY: {"source": source, "warnings": list(dict.fromkeys(warnings))}}
+
+
+def gather(regions: Any) -> tuple[gpd.GeoDataFrame, dict[str, Any], list[str]]:
+    """A clean copy of one or more tables, the files that they were read from, and the warnings so far."""
+    items = list(regions) if isinstance(regions, list | tuple) else [regions]
+    if not items:
+        raise InputError("The list of regions is empty. Give at least one GeoDataFrame.")
+    tables, sources, warnings = [], [], []
+    for number, item in enumerate(items, 1):
+        attributes, geometries, crs, history = _unpack(item)
+        notes: list[str] = []
+        tables.append(clean_table(attributes, geometries, crs, notes))
+        sources.append(history.get("source", {}))
+        warnings += history.get("warnings", [])
+        warnings += [f"Table {number}: {note}" for note in notes] if len(items) > 1 else notes
+    source = dict(next(filter(None, sources), {}))
+    if source:
+        source["inputs"] = list(dict.fromkeys(path for each in sources for path in each.get("inputs", [])))
+    return combine(tables, warnings), source, warnings
+
+
+def clean_table(attributes: pd.DataFrame, geometries: np.ndarray, crs: Any, warnings: list[str]) -> gpd.GeoDataFrame:
+    """Rows counted from 0, with plain values under distinct names, and `geometry` in EPSG:4326."""
+    limits.check_rows(len(geometries))
+    limits.check_columns(attributes.shape[1])
+    attributes = attributes.reset_index(drop=True)
+    names = [plain_text(str(name)) for name in attributes.columns]
+    if "geometry" in names or len(set(names)) < len(names):
+        names = free_names(names, ["geometry"], warnings)
+    columns = {name: plain_column(attributes.iloc[:, position]) for position, name in enumerate(names)}
+    geometry = gpd.array.from_shapely(clean_geometries(geometries, crs, warnings), crs=4326)
+    return gpd.GeoDataFrame({**columns, "geometry": geometry}, index=pd.RangeIndex(len(geometries)))
+
+
+def combine(tables: list[gpd.GeoDataFrame], warnings: list[str]) -> gpd.GeoDataFrame:
+    """Clean tables, one after another. Fields that differ only in case become one."""
+    if len(tables) == 1:
+        return tables[0]
+    limits.check_rows(sum(map(len, tables)))
+    spelling: dict[str, str] = {}
+    aligned = []
+    for table in tables:
+        uses = Counter(map(folded, table.columns))
+        names = [spelling.setdefault(folded(name), name) if uses[folded(name)] == 1 else name for name in table.columns]
+        aligned.append(pd.DataFrame(table.set_axis(names, axis=1)))
+    _share_names(aligned, spelling.get("name", "name"), warnings)
+    fields = list(dict.fromkeys(name for table in aligned for name in table.columns if name != "geometry"))
+    limits.check_columns(len(fields))
+    columns = {
+        field: _joined([table.get(field, pd.Series([None] * len(table))) for table in aligned]) for field in fields
+    }
+    geometries = np.concatenate([np.asarray(table.geometry.array) for table in tables])
+    limits.check_vertices(shapely.get_num_coordinates(geometries).sum())
+    return gpd.GeoDataFrame({**columns, "geometry": gpd.array.from_shapely(geometries, crs=4326)})
+
+
+def _share_names(tables: list[pd.DataFrame], common: str, warnings: list[str]) -> None:
+    guesses = [guess_name_field(table) for table in tables]
+    if len(fields := list(dict.fromkeys(filter(None, guesses)))) > 1:
+        for table, guess in zip(tables, guesses, strict=True):
+            if guess:
+                table[common] = table[guess]
+        warnings.append(f"The inputs keep names in different fields ({', '.join(fields)}). {common!r} gathers them.")
+
+
+def _joined(pieces: list[pd.Series]) -> pd.Series:
+    """pandas would turn whole numbers into floats where one table lacks the field, and so round long ones."""
+    filled = [piece for piece in pieces if piece.notna().any()]
+    if filled and all(piece.dtype.kind == "M" and piece.dtype == filled[0].dtype for piece in filled):
+        return pd.concat([piece.astype(filled[0].dtype) for piece in pieces], ignore_index=True)
+    return plain_column(pd.concat([piece.astype(object) for piece in pieces], ignore_index=True))
+
+
+def _unpack(item: Any) -> tuple[pd.DataFrame, np.ndarray, Any, dict[str, Any]]:
+    """Attributes, geometries, CRS, and what `remember` stored."""
+    if isinstance(item, gpd.GeoSeries):
+        return _index_columns(item.index, []), np.asarray(item.array), item.crs, item.attrs.get(_KEY, {})
+    if isinstance(item, gpd.GeoDataFrame):
+        active = item.active_geometry_name
+        if list(item.columns).count(active) != 1:
+            raise InputError("The GeoDataFrame has no active geometry column. Choose one with set_geometry.")
+        attributes = pd.DataFrame(item).drop(columns=[active]).reset_index(drop=True)
+        attributes = pd.concat([_index_columns(item.index, list(item.columns)), attributes], axis=1)
+        return attributes, np.asarray(item.geometry.array), item.crs, item.attrs.get(_KEY, {})
+    if hasattr(item, "schema") and hasattr(item, "crs_wkt"):
+        return _unpack_fiona(item)
+    hint = "Read a file with read_regions(path) first." if isinstance(item, str | os.PathLike) else ""
+    raise InputError(
+        f"Regions must be a GeoDataFrame, an open Fiona collection or a list of them, not a {type(item).__name__}. "
+        f"{hint}".strip()
+    )
+
+
+def _index_columns(index: pd.Index, taken: list[Any]) -> pd.DataFrame:
+    """An index with a name holds data, as after `dissolve` or `set_index`."""
+    named = [name for name in dict.fromkeys(index.names) if name is not None and name not in taken]
+    levels = {name: index.get_level_values(index.names.index(name)) for name in named}
+    return pd.DataFrame(levels, index=pd.RangeIndex(len(index)))
+
+
+def _unpack_fiona(collection: Any) -> tuple[pd.DataFrame, np.ndarray, Any, dict[str, Any]]:
+    if collection.closed or collection.mode != "r":
+        raise InputError(
+            "The Fiona collection is not open for reading. Make the Problem inside `with fiona.open(...)`."
+        )
+    records, shapes, vertices = [], [], 0
+    for feature in collection:
+        try:
+            shapes.append(shapely.geometry.shape(feature.geometry) if feature.geometry else None)
+        except (ValueError, shapely.errors.ShapelyError) as error:
+            raise InputError(f"Row {len(shapes) + 1} has a broken geometry ({error}). Try read_regions.") from None
+        records.append(dict(feature.properties))
+        vertices += shapely.get_num_coordinates(shapes[-1])
+        limits.check_rows(len(records))
+        limits.check_vertices(vertices)
+    attributes = pd.DataFrame(records, columns=list(collection.schema["properties"]), dtype=object)
+    history = {"source": {"inputs": [os.path.abspath(collection.path)]}} if os.path.exists(collection.path) else {}
+    return attributes, np.array(shapes, dtype=object), collection.crs_wkt or None, history

@@ -1,0 +1,92 @@
+"""A result file, read back without trusting it."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from .._errors import InputError, OptionError
+from .._model.check import NEEDED_COLUMNS
+from .._model.columns import folded
+from .._model.layout import LayoutData
+from .._model.options import ModelOptions, ReadOptions
+from .._model.problem import prepare_problem
+from .._model.record import RUN_LAYER, decode_record, fingerprint, run_of
+from .._model.tables import REGION_COLUMNS, numbers
+from .files.binary import SQLITE_SIGNATURE, open_geopackage
+from .files.source import Features, head_of, opened
+from .regions.crs import to_lonlat
+from .regions.features import clean_table
+from .regions.table import prepare_regions
+
+_NEEDED = {**NEEDED_COLUMNS, RUN_LAYER: ("format_version",)}
+_SOLVE_AGAIN = "Undo that edit, or solve again."
+_CHANGED = "The regions or the rules were edited after solving, so the proof and the bound no longer apply."
+
+
+def read_result(path: str | os.PathLike[str]) -> LayoutData:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"read_layout takes the path of a result file, not a {type(path).__name__}.")
+    with opened(path, ReadOptions()) as source:
+        is_database = source.path.is_file() and head_of(source.path, len(SQLITE_SIGNATURE)) == SQLITE_SIGNATURE
+        dataset = replace(open_geopackage(source), keeps_ids=False) if is_database else None
+        if dataset is None or RUN_LAYER not in (present := dataset.kinds()):
+            raise InputError(
+                f"It is not a beamlayout result, which is a GeoPackage with a layer {RUN_LAYER}. Give the file that "
+                "`beamlayout solve` wrote."
+            )
+        record = decode_record(_with_needed_columns(dataset.read(RUN_LAYER), RUN_LAYER).attributes)
+        if missing := [name for name in _NEEDED if name not in present]:
+            raise InputError(f"Its layer `{missing[0]}` was deleted or renamed. {_SOLVE_AGAIN}")
+        beams, regions = (_with_needed_columns(dataset.read(name), name) for name in ("beams", "regions"))
+        try:
+            layout = _layout_of(record, beams, regions, source.warnings)
+        except OptionError as error:
+            raise InputError(f"A parameter in its layer {RUN_LAYER} cannot be used: {error}") from error
+    return layout if layout.violations() else layout.refreshed()
+
+
+def _with_needed_columns(features: Features, layer: str) -> Features:
+    ours = (*_NEEDED[layer], *(REGION_COLUMNS if layer == "regions" else ()))
+    attributes = features.attributes.rename(columns=lambda name: folded(name) if folded(name) in ours else name)
+    if missing := [name for name in _NEEDED[layer] if list(attributes.columns).count(name) != 1]:
+        raise InputError(f"The column `{missing[0]}` of its layer `{layer}` was deleted or renamed. {_SOLVE_AGAIN}")
+    return features._replace(attributes=attributes)
+
+
+def _layout_of(record: dict[str, Any], beams: Features, regions: Features, warnings: list[str]) -> LayoutData:
+    options = ModelOptions.among(record)
+    if options.get("longitude") is None:
+        raise InputError(f"The satellite's longitude is missing from its layer {RUN_LAYER}. {_SOLVE_AGAIN}")
+    if options.get("name_field") not in regions.attributes:
+        options["name_field"] = None
+    results = regions.attributes[[name for name in REGION_COLUMNS if name in regions.attributes]]
+    inputs = clean_table(regions.attributes.drop(columns=results.columns), regions.geometries, regions.crs, warnings)
+    model = ModelOptions(**options)
+    problem = prepare_problem(prepare_regions(inputs, model), model)
+
+    run = run_of(record)
+    if record.get("fingerprint") != fingerprint(problem):
+        run = replace(run, optimal=False, bound=None, warnings=(*run.warnings, *warnings, _CHANGED))
+    rows = problem.table.rows.assign(**dict(_with_whole_keys(results, "Int64").items()))
+    outlines = to_lonlat(shapely.force_2d(beams.geometries), beams.crs or 4326, [])
+    return LayoutData(
+        problem, gpd.GeoDataFrame(_with_whole_keys(beams.attributes, "int64"), geometry=outlines, crs=4326), rows, run
+    )
+
+
+def _with_whole_keys(table: pd.DataFrame, dtype: str) -> pd.DataFrame:
+    """`beam_id` and `reflector` as integers, though a GIS made them text. Other values are left for the check."""
+    table = table.drop(columns="geometry", errors="ignore")
+    for key in ("beam_id", "reflector"):
+        blank = table[key].isna() | table[key].astype(str).str.strip().str.upper().isin(["", "NULL"])
+        values = numbers(table, [key])[:, 0]
+        if (blank | ((values == np.round(values)) & (np.abs(values) < 2**53))).all():
+            table[key] = pd.Series(values).astype("Int64" if blank.any() else dtype)
+        else:
+            table[key] = table[key].astype(object).mask(blank, None)
+    return table

@@ -1,0 +1,1 @@
+"""The two methods of Lescuyer et al. (2024)."""

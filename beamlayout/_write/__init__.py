@@ -1,0 +1,1 @@
+"""One module for each output format, the styles, and safe writing."""

@@ -1,0 +1,66 @@
+"""Choose the writer for a file name, and write only what passes the check."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._errors import OutputError
+from .safe_write import check_target, replacing
+
+if TYPE_CHECKING:
+    from .._model.layout import LayoutData
+
+# Each module has `write(layout, path)`.
+WRITERS = {
+    ".gpkg": "geopackage",
+    ".png": "picture",
+    ".svg": "picture",
+    ".pdf": "picture",
+    ".html": "report",
+    ".gxt": "gxt",
+    ".kml": "kml",
+    ".geojson": "geojson",
+    ".shp": "shapefile",
+    ".csv": "beams_csv",
+}
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
+
+
+def check_output(path: Path, *, overwrite: bool, inputs: list[str]) -> None:
+    if path.suffix.lower() not in WRITERS:
+        raise OutputError(f"Cannot tell the format of {path}. End its name in one of: {', '.join(WRITERS)}.")
+    protected = [part for source in inputs for part in (Path(source), *_side_files(Path(source)))]
+    for target in (path, *_side_files(Path(os.path.realpath(path)))):
+        check_target(target, overwrite=overwrite, inputs=protected)
+
+
+def write_layout(
+    layout: "LayoutData", target: str | os.PathLike[str], *, overwrite: bool = False, frequency: float | None = None
+) -> None:
+    path = Path(target)
+    check_output(path, overwrite=overwrite, inputs=layout.run.source.get("inputs", []))
+    if violations := layout.violations():
+        raise OutputError(
+            f"The layout breaks the rules, so {path} was not written. {violations[0]} `beamlayout check` lists all "
+            "that must be mended."
+        )
+    writer = import_module(f".{WRITERS[path.suffix.lower()]}", __package__)
+    real = Path(os.path.realpath(path))
+    layout, earlier = layout.refreshed(frequency), _side_files(real)
+    with replacing(path) as scratch:
+        writer.write(layout, scratch)
+        written = [real, *(real.with_suffix(file.suffix) for file in scratch.parent.iterdir() if file != scratch)]
+    for stale in earlier:
+        if stale.exists() and not any(stale.samefile(file) for file in written):
+            stale.unlink()  # an index of the old shapes would hide the new ones
+
+
+def _side_files(path: Path) -> list[Path]:
+    """The files that exist and belong to a Shapefile: one named by any of its parts, or those in a folder."""
+    if os.path.isdir(path):
+        return [file for file in path.glob("*") if file.suffix.lower() in _SHAPEFILE_PARTS]
+    if path.suffix.lower() not in _SHAPEFILE_PARTS:
+        return []
+    spellings = (path.with_suffix(case(part)) for part in _SHAPEFILE_PARTS for case in (str.lower, str.upper))
+    return [file for file in spellings if os.path.exists(file)]

@@ -1,0 +1,33 @@
+"""GeoPackage: the result file, written whole."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+
+from .._gdal.layer_writer import write_layer
+from .._model.columns import free_names
+from .._model.layout import LayoutData
+from .._model.record import RUN_LAYER, run_record
+from .styles import style_table
+
+
+def write(layout: LayoutData, path: Path) -> None:
+    layers = {
+        "beams": (layout.beams, "MultiPolygon"),
+        "regions": (layout.regions, "MultiPolygon"),
+        "conflicts": (layout.conflicts, "MultiLineString"),
+        RUN_LAYER: (pd.DataFrame([run_record(layout)]), None),
+        "layer_styles": (style_table(layout), None),
+    }
+    for name, (table, geometry_type) in layers.items():
+        columns = free_names([str(column) for column in table.columns], ("fid", "geom"), [])  # a user may add any
+        write_layer(table.rename(columns=dict(zip(table.columns, columns, strict=True))), path, name, geometry_type)
+    # GDAL does not report every failure, such as a disk that fills while the file is being closed.
+    with closing(sqlite3.connect(path)) as database:
+        for name, (table, geometry_type) in layers.items():
+            indexed = [(f"rtree_{name}_geom", int(table.geometry.notna().sum()))] if geometry_type else []
+            for stored, rows in [(name, len(table)), *indexed]:
+                if database.execute(f"SELECT count(*) FROM {stored}").fetchone()[0] != rows:
+                    raise OSError(f"the layer {name} was written only in part")

@@ -1,0 +1,69 @@
+"""GXT, the text format of ITU's GIMS: a diagram of gain contours for each beam."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._errors import OutputError
+from .._geometry.contours import contour_lines
+from .._geometry.frames import ViewFrame, wrap_longitude
+from .._model.antenna import contour_radius
+from .._model.layout import LayoutData
+
+_LEVELS = (-2, -4, -6, -10, -20)  # dB below the peak, as ITU filings show them
+_SPACING = 1010.0  # metres: GIMS asks for 1 km between points, and rounding must not undo that
+_NO_ADMINISTRATION = "XXX"
+
+
+def write(layout: LayoutData, path: Path) -> None:
+    frame = layout.problem.frame
+    if not isinstance(frame, ViewFrame):
+        raise OutputError(
+            "GXT holds an antenna's gain contours, and a layout in the lonlat frame has none. Solve with --frame view."
+        )
+    lines = [
+        *_section("FormatInfo", format_ver=1),
+        *_section(
+            "GeoMain",
+            adm=_NO_ADMINISTRATION,
+            sat_name=_satellite_name(path.stem),
+            long_nom=np.format_float_positional(frame.longitude, precision=5, min_digits=2),
+            n_diag=len(layout.beams),
+        ),
+    ]
+    for beam in layout.beams.to_dict("records"):
+        lines += _diagram(frame, beam)
+    path.write_text("".join(f"{line}\n" for line in lines), encoding="ascii", newline="\r\n")
+
+
+def _diagram(frame: ViewFrame, beam: dict[str, Any]) -> Iterator[str]:
+    x, y, radius = (float(beam[column]) for column in ("center_x", "center_y", "radius"))
+    contours = [
+        (level, line)
+        for level in _LEVELS
+        for line in contour_lines(frame, x, y, contour_radius(radius, level), _SPACING)
+    ]
+    # An emitting, co-polar beam, filed for coordination.
+    kind = {"emi_rcp": "E", "polar_disc": "C", "reason": "C"}
+    yield from _section("COHeader", beam_id=f"B{beam['beam_id']}", **kind, n_bore=1, n_cont=len(contours))
+    yield from _section("B1", gain="0.00", p=_point(frame.to_ground(np.array([[x, y]]))[0]))
+    for number, (level, line) in enumerate(contours, 1):
+        points = {f"p{index}": _point(point) for index, point in enumerate(line, 1)}
+        yield from _section(f"C{number}", gain=f"{level:.2f}", n_point=len(line), **points)
+
+
+def _section(title: str, **entries: object) -> list[str]:
+    return [f"[{title}]", *(f"{key}={value}" for key, value in entries.items())]
+
+
+def _point(lonlat: np.ndarray) -> str:
+    return f"{wrap_longitude(lonlat[0]):.5f};{lonlat[1]:.5f}"
+
+
+def _satellite_name(stem: str) -> str:
+    plain = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode().upper()
+    return re.sub("[^A-Z0-9]+", "-", plain)[:20].strip("-") or "BEAMLAYOUT"

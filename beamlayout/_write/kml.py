@@ -1,0 +1,111 @@
+"""KML for Google Earth: beams, their numbers and the regions, each in a folder and styled by reflector.
+
+GDAL's writers give every placemark a style of its own, and put names into balloons as HTML.
+"""
+
+import html
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from .._draw.palette import UNSERVED_COLOUR, reflector_colour
+from .._model.layout import LayoutData
+from .._model.names import one_line
+from .._model.tables import beam_of_rows
+
+_REGION_DETAIL = 1 / 2000  # of each region's width: Google Earth is slow on survey outlines
+_TYPES = {"i": "int", "f": "double"}
+
+
+def write(layout: LayoutData, path: Path) -> None:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = _add(root, "Document", name=path.stem)
+    for reflector in sorted(set(layout.beams["reflector"])):
+        _style(document, f"reflector-{reflector}", reflector_colour(reflector), line=2.5, fill=0x40)
+        _style(document, f"served-{reflector}", reflector_colour(reflector), line=1, fill=0x30)
+    _style(document, "unserved", UNSERVED_COLOUR, line=1, fill=0xA0)
+    _beams(document, layout)
+    _regions(document, layout)
+    indent(root, " ")
+    ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)
+
+
+def _beams(document: Element, layout: LayoutData) -> None:
+    table = layout.beams.drop(columns=layout.beams.geometry.name)
+    schema = SubElement(document, "Schema", name="beam", id="beam")
+    for column, dtype in table.dtypes.items():
+        SubElement(schema, "SimpleField", name=one_line(column), type=_TYPES.get(dtype.kind, "string"))
+    footprints, numbers = _add(document, "Folder", name="Beams"), _add(document, "Folder", name="Beam numbers")
+    for beam, shape in zip(table.to_dict("records"), layout.beams.geometry, strict=True):
+        style, lines = f"reflector-{beam['reflector']}", _describe(beam)
+        placemark = _placemark(footprints, f"Beam {beam['beam_id']}", lines, style)
+        values = SubElement(SubElement(placemark, "ExtendedData"), "SchemaData", schemaUrl="#beam")
+        for column, value in beam.items():
+            if not pd.isna(value):
+                SubElement(values, "SimpleData", name=one_line(column)).text = one_line(str(value))
+        _polygons(placemark, shape)
+        centre = _coordinates(np.array([[beam["center_lon"], beam["center_lat"]]]))
+        _add(_placemark(numbers, str(beam["beam_id"]), lines, style), "Point", coordinates=centre)
+
+
+def _describe(beam: dict[str, Any]) -> list[str]:
+    lines = [f"Beam {beam['beam_id']} on reflector {beam['reflector']}, radius {beam['radius']:.3f}°"]
+    if "peak_gain" in beam:
+        lines.append(
+            f"Peak gain {beam['peak_gain']:.1f}, edge gain {beam['edge_gain']:.1f}, reflector diameter "
+            f"{beam['reflector_diameter']:.1f}. {beam['note']}."
+        )
+    return [*lines, f"Serves {beam['regions']}"]
+
+
+def _regions(document: Element, layout: LayoutData) -> None:
+    folder, table = _add(document, "Folder", name="Regions"), layout.problem.table
+    shapes, row_beam = np.asarray(table.rows.geometry.array), beam_of_rows(layout.beams, layout.regions)
+    keys, statuses = layout.beams[["beam_id", "reflector"]].to_numpy(), layout.regions["status"].tolist()
+    for row in np.flatnonzero(layout.problem.has_shape):
+        if row_beam[row] < 0:
+            fate, style = f"Unserved: {statuses[row]}", "unserved"
+        else:
+            beam_id, reflector = keys[row_beam[row]]
+            fate, style = f"Served by beam {beam_id} on reflector {reflector}", f"served-{reflector}"
+        name, shape = table.names[table.region_of_row[row]], shapes[row]
+        _polygons(_placemark(folder, name, [name, fate], style), shape.simplify(shape.area**0.5 * _REGION_DETAIL))
+
+
+def _add(parent: Element, tag: str, **children: object) -> Element:
+    element = SubElement(parent, tag)
+    for name, text in children.items():
+        SubElement(element, name).text = one_line(str(text))
+    return element
+
+
+def _style(document: Element, name: str, colour: str, *, line: float, fill: int) -> None:
+    blue_green_red = bytes.fromhex(colour[1:])[::-1].hex()
+    style = SubElement(document, "Style", id=name)
+    SubElement(_add(style, "IconStyle", scale=0), "Icon")
+    _add(style, "LineStyle", color=f"ff{blue_green_red}", width=line)
+    _add(style, "PolyStyle", color=f"{fill:02x}{blue_green_red}")
+    _add(style, "BalloonStyle", text="$[description]")  # the default balloon would render the name as HTML
+
+
+def _placemark(folder: Element, name: str, lines: list[str], style: str) -> Element:
+    # A description is HTML inside XML, in which `$[...]` is a reference.
+    description = "<br/>".join(html.escape(line).replace("$", "&#36;") for line in lines)
+    return _add(folder, "Placemark", name=name, description=description, styleUrl=f"#{style}")
+
+
+def _polygons(placemark: Element, shape: shapely.Geometry) -> None:
+    parts = SubElement(placemark, "MultiGeometry")
+    for part in shapely.orient_polygons(shapely.get_parts(shape)):
+        polygon = _add(parts, "Polygon", tessellate=1)
+        for index, ring in enumerate(shapely.get_rings(part)):
+            boundary = SubElement(polygon, "innerBoundaryIs" if index else "outerBoundaryIs")
+            _add(boundary, "LinearRing", coordinates=_coordinates(shapely.get_coordinates(ring)))
+
+
+def _coordinates(points: np.ndarray) -> str:
+    return " ".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points.tolist())

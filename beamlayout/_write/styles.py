@@ -1,0 +1,151 @@
+"""The QGIS styles that a result file embeds. QGIS applies them on opening it, and the plugin has no others."""
+
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405
+
+import pandas as pd
+
+from .._draw.palette import UNSERVED_COLOUR, reflector_colour
+from .._model.layout import LayoutData
+from .._model.tables import REGION_COLUMNS
+
+_GEOMETRY_COLUMN = "geom"  # GDAL's name for it in a GeoPackage. QGIS finds a style by table and geometry column.
+_ESTIMATES = {"peak_gain": "dBi", "edge_gain": "dBi", "min_gain": "dBi", "reflector_diameter": "m"}
+_WHITE, _INK = "#ffffff", "#1a1a1a"
+_OVER_CENTRE, _ANYWHERE_INSIDE = 1, 4  # QGIS's numbers for label placements
+
+
+def style_table(layout: LayoutData) -> pd.DataFrame:
+    """The rows of the GeoPackage's `layer_styles` table."""
+    options = layout.problem.options
+    # Unused reflectors get a colour too, as far as an edit could need them, so that a beam moved to one stays visible.
+    last = max(min(options.reflectors, len(layout.beams)), int(max(layout.beams["reflector"], default=1)))
+    reflectors = range(1, last + 1)
+    styles = {
+        "beams": _beams(reflectors),
+        "regions": _regions(reflectors, options.group_by or options.name_field),
+        "conflicts": _conflicts(),
+    }
+    _mark_estimates(styles["beams"], layout.beams.columns)
+    _mark_estimates(styles["regions"], [column for column in layout.regions.columns if column in REGION_COLUMNS])
+    return pd.DataFrame(
+        {
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": table,
+            "f_geometry_column": _GEOMETRY_COLUMN,
+            "styleName": table,
+            "styleQML": tostring(style, encoding="unicode"),
+            "styleSLD": "",
+            "useAsDefault": True,
+            "description": f"beamlayout's style for {table}",
+            "owner": "",
+            "ui": "",
+            "update_time": "",
+        }
+        for table, style in styles.items()
+    )
+
+
+def _mark_estimates(style: Element, columns: Iterable[str]) -> None:
+    """An alias is the heading that QGIS shows for a column."""
+    aliases = SubElement(style, "aliases")
+    for column in columns:
+        if unit := _ESTIMATES.get(column):
+            SubElement(aliases, "alias", field=column, name=f"{column} ({unit}, estimate)")
+
+
+def _beams(reflectors: range) -> Element:
+    symbols = {}
+    for reflector in reflectors:
+        colour = reflector_colour(reflector)
+        symbols[str(reflector)] = _symbol("fill", _fill(_rgba(colour, 0.12), _rgba(colour), width=0.6))
+    text = """concat('B', "beam_id", ' · R', "reflector")"""
+    return _style(_by_reflector(symbols), _labels(text, size=10, bold=True, placement=_OVER_CENTRE, priority=10), text)
+
+
+def _regions(reflectors: range, name_field: str | None) -> Element:
+    """Opaque, since the input layer usually lies beneath and would tint them with a colour of its own."""
+    white, grey = _rgba(_WHITE), _rgba(UNSERVED_COLOUR)
+    symbols = {
+        str(reflector): _symbol("fill", _fill(_tint(reflector_colour(reflector)), white, width=0.2))
+        for reflector in reflectors
+    }
+    symbols[""] = _symbol("fill", _fill(white, white, width=0), _fill(grey, grey, width=0.26, pattern="b_diagonal"))
+    if not name_field or not name_field.isprintable():  # XML cannot hold most control characters
+        return _style(_by_reflector(symbols))
+    name = '"' + name_field.replace('"', '""') + '"'
+    return _style(
+        _by_reflector(symbols), _labels(name, size=7, bold=False, placement=_ANYWHERE_INSIDE, priority=2), name
+    )
+
+
+def _conflicts() -> Element:
+    renderer = Element("renderer-v2", type="singleSymbol")
+    dashes = _layer("SimpleLine", line_color=_rgba(_INK, 0.75), line_width="0.35", line_style="dash")
+    SubElement(renderer, "symbols").append(_symbol("line", dashes))
+    return _style(renderer, title="""concat('B', "beam_a", ' and B', "beam_b")""")
+
+
+def _style(renderer: Element, labels: Element | None = None, title: str | None = None) -> Element:
+    """`title` is the expression by which the Identify tool and the attribute form name a feature."""
+    root = Element("qgis", version="3.22.0", labelsEnabled=str(int(labels is not None)))
+    root.set("styleCategories", "LayerConfiguration|Symbology|Labeling|Fields")
+    root.append(renderer)
+    if labels is not None:
+        root.append(labels)
+    if title:
+        SubElement(root, "previewExpression").text = title
+    return root
+
+
+def _by_reflector(symbols: dict[str, Element]) -> Element:
+    """The empty value stands for NULL, and for whatever else has no category."""
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr="reflector")
+    categories, drawn = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
+    for index, (value, symbol) in enumerate(symbols.items()):
+        label = f"Reflector {value}" if value else "Unserved"
+        SubElement(categories, "category", value=value, label=label, symbol=str(index), render="true")
+        symbol.set("name", str(index))
+        drawn.append(symbol)
+    return renderer
+
+
+def _symbol(kind: str, *layers: Element) -> Element:
+    symbol = Element("symbol", type=kind, name="0", alpha="1", clip_to_extent="1")
+    symbol.extend(layers)
+    return symbol
+
+
+def _fill(inside: str, outline: str, *, width: float, pattern: str = "solid") -> Element:
+    return _layer("SimpleFill", color=inside, style=pattern, outline_color=outline, outline_width=f"{width:g}")
+
+
+def _layer(layer_class: str, **properties: str) -> Element:
+    layer = Element("layer", {"class": layer_class, "enabled": "1"})
+    options = SubElement(layer, "Option", type="Map")
+    for name, value in properties.items():
+        SubElement(options, "Option", type="QString", name=name, value=value)
+    return layer
+
+
+def _labels(expression: str, *, size: int, bold: bool, placement: int, priority: int) -> Element:
+    labeling = Element("labeling", type="simple")
+    settings = SubElement(labeling, "settings")
+    text = SubElement(settings, "text-style", fieldName=expression, isExpression="1", allowHtml="0")
+    text.attrib |= {"fontSize": str(size), "fontSizeUnit": "Point", "textColor": _rgba(_INK), "textOpacity": "1"}
+    text.attrib |= {"fontFamily": "Arial", "fontWeight": "75" if bold else "50", "namedStyle": "Bold" if bold else ""}
+    halo = SubElement(text, "text-buffer", bufferDraw="1", bufferColor=_rgba(_WHITE), bufferSizeUnits="MM")
+    halo.attrib |= {"bufferSize": "0.9" if bold else "0.5", "bufferOpacity": "0.9" if bold else "0.6"}
+    SubElement(settings, "text-format")
+    SubElement(settings, "placement", placement=str(placement), priority=str(priority), centroidInside="1")
+    SubElement(settings, "rendering", drawLabels="1", obstacle="0")
+    return labeling
+
+
+def _rgba(colour: str, opacity: float = 1) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), round(255 * opacity)]))
+
+
+def _tint(colour: str) -> str:
+    return _rgba("#" + bytes(round(0.6 * channel + 0.4 * 255) for channel in bytes.fromhex(colour[1:])).hex())
