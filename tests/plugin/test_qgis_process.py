@@ -10,8 +10,9 @@ import geopandas as gpd
 import pytest
 
 import beamlayout as bl
-from tests.factories import DATA
+from tests.factories import DATA, ROOT
 from tests.plugin.desktop import program, qgis_variables
+from tests.released.surface import lost
 
 
 @pytest.fixture(scope="module")
@@ -76,3 +77,20 @@ def test_failures_are_plain(qgis_process, tmp_path, option, variables, message):
     assert message in finished.stderr
     assert "Traceback" not in finished.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_the_released_algorithms_keep_their_parameters_and_outputs(qgis_process):
+    released = json.loads((ROOT / "tests/released/processing_87875e4.json").read_text(encoding="utf-8"))
+    assert lost(released, {algorithm: described(qgis_process, algorithm) for algorithm in released}) == []
+
+
+def described(qgis_process, algorithm):
+    about = json.loads(qgis_process("--json", "help", algorithm).stdout)
+    return {
+        "parameters": {
+            name: {"type": entry["type"]["id"], "optional": entry["optional"], "default": entry["default_value"]}
+            | {"choices": entry.get("available_options", {})}
+            for name, entry in about["parameters"].items()
+        },
+        "outputs": {name: entry["type"] for name, entry in about["outputs"].items()},
+    }
