@@ -14,7 +14,8 @@ from .._geometry.frames import ViewFrame, wrap_longitude
 from .._model.antenna import contour_radius
 from .._model.layout import LayoutData
 
-_LEVELS = (-2, -4, -6, -10, -20)  # dB below the peak, as ITU filings show them
+_LEVELS = (-2, -4, -6, -8, -10, -15, -20)  # dB below the peak: those of ITU filings, and two more for the FCC
+_LONGEST_LONGITUDE = 8  # characters
 _SPACING = 1010.0  # metres: GIMS asks for 1 km between points, and rounding must not undo that
 _NO_ADMINISTRATION = "XXX"
 
@@ -31,7 +32,7 @@ def write(layout: LayoutData, path: Path) -> None:
             "GeoMain",
             adm=_NO_ADMINISTRATION,
             sat_name=_satellite_name(path.stem),
-            long_nom=np.format_float_positional(frame.longitude, precision=5, min_digits=2),
+            long_nom=_orbital_position(frame.longitude),
             n_diag=len(layout.beams),
         ),
     ]
@@ -62,6 +63,11 @@ def _section(title: str, **entries: object) -> list[str]:
 
 def _point(lonlat: np.ndarray) -> str:
     return f"{wrap_longitude(lonlat[0]):.5f};{lonlat[1]:.5f}"
+
+
+def _orbital_position(longitude: float) -> str:
+    texts = (np.format_float_positional(longitude, precision=digits, min_digits=2) for digits in (5, 4, 3))
+    return next(text for text in texts if len(text) <= _LONGEST_LONGITUDE)
 
 
 def _satellite_name(stem: str) -> str:

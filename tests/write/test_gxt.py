@@ -13,7 +13,7 @@ from beamlayout._geometry.frames import ViewFrame
 from tests.factories import squares
 from tests.layouts import awkward_layout, horizon_layout, layout_of, pacific_layout
 
-LEVELS = [-2, -4, -6, -10, -20]
+LEVELS = [-2, -4, -6, -8, -10, -15, -20]
 TO_EARTH_CENTRED = Transformer.from_crs(4979, 4978, always_xy=True)
 
 
@@ -96,14 +96,14 @@ def test_any_contour_keeps_to_what_gims_asks(off_nadir, bearing, radius):
 
 def test_a_contour_that_misses_the_earth_is_left_out(tmp_path):
     _, (diagram,) = exported(layout_of(squares((1, 1)), [0], longitude=0, min_radius=5), tmp_path / "wide.gxt")
-    assert [gain for gain, _ in diagram["contours"]] == [-2, -4, -6]
+    assert [gain for gain, _ in diagram["contours"]] == [-2, -4, -6, -8]
 
 
 def test_a_beam_too_small_for_the_spacing_keeps_closed_contours(tmp_path):
     _, (diagram,) = exported(layout_of(squares((1, 1), size=0.002), [0], longitude=0), tmp_path / "tiny.gxt")
     assert [shapely.Polygon(line).contains(shapely.Point(1.001, 1.001)) for _, line in diagram["contours"]] == [
         True
-    ] * 5
+    ] * len(LEVELS)
 
 
 def test_diagrams_follow_beam_id_and_no_name_can_add_a_line(tmp_path):
@@ -113,6 +113,15 @@ def test_diagrams_follow_beam_id_and_no_name_can_add_a_line(tmp_path):
     main, diagrams = exported(layout, tmp_path / "[Été]=1.gxt")
     assert [diagram["beam_id"] for diagram in diagrams] == ["B2", "B3", "B10"]
     assert main["sat_name"] == "ETE-1"
+
+
+@pytest.mark.parametrize(
+    ("longitude", "written"),
+    [(9, "9.00"), (-101.123456, "-101.123"), (-9.999999, "-10.00"), (19.2345678, "19.23457"), (-99.99999, "-100.00")],
+)
+def test_the_orbital_position_has_at_most_eight_characters(longitude, written, tmp_path):
+    layout = layout_of(squares((round(longitude), 1)), [0], longitude=longitude)
+    assert exported(layout, tmp_path / "a.gxt")[0]["long_nom"] == written
 
 
 def test_the_lonlat_frame_is_refused(tmp_path):
