@@ -11,6 +11,7 @@ import shapely
 
 from .._errors import InputError
 from .._version import __version__
+from .inputs import file_name, input_digests, input_names
 from .layout import LayoutData
 from .options import ReadOptions, SearchOptions
 from .problem import ProblemData
@@ -18,7 +19,7 @@ from .run import Run, Step
 
 RUN_LAYER = "beamlayout_run"
 FORMAT_VERSION = 1
-_JSON_COLUMNS = ("inputs", "merge_probabilities", "warnings", "history")
+_JSON_COLUMNS = ("inputs", "input_digests", "merge_probabilities", "warnings", "history")
 # The options on which a proof rests. Fixed for this format version, so that its files keep their fingerprints.
 _PROVEN_FOR = (
     "longitude", "frame", "reflectors", "kappa", "max_radius", "min_radius", "pointing_error", "max_beams",
@@ -31,12 +32,13 @@ def run_record(layout: LayoutData) -> dict[str, Any]:
     record = {
         "format_version": FORMAT_VERSION,
         "package_version": run.version,
-        "inputs": [],
+        "inputs": input_names(run.source),
+        "input_digests": input_digests(run.source),
         **asdict(ReadOptions()),
-        **run.source,
+        **ReadOptions.among(run.source),
         **asdict(layout.problem.options),
         **asdict(run.options),
-        "start": run.start,
+        "start": run.start and file_name(run.start),
         **summary,
         "history": run.history,
         "fingerprint": fingerprint(layout.problem),
@@ -90,7 +92,8 @@ def run_of(record: dict[str, Any]) -> Run:
             seconds=_finite(record["seconds"]),
             stopped_by=str(record["stopped_by"]),
             start=record["start"] and str(record["start"]),
-            source={"inputs": [str(path) for path in record["inputs"] or ()], **ReadOptions.among(record)},
+            source={name: [*map(str, record[name] or ())] for name in ("inputs", "input_digests")}
+            | ReadOptions.among(record),
             warnings=tuple(map(str, record["warnings"] or ())),
             history=tuple(_step(*step) for step in record["history"] or ()),
             version=str(record["package_version"]),

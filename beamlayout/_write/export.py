@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._errors import OutputError
+from .._model.inputs import inputs_near
 from .safe_write import check_target, replacing
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def write_layout(
     layout: "LayoutData", target: str | os.PathLike[str], *, overwrite: bool = False, frequency: float | None = None
 ) -> None:
     path = Path(target)
-    check_output(path, overwrite=overwrite, inputs=layout.run.source.get("inputs", []))
+    check_output(path, overwrite=overwrite, inputs=inputs_near(path, layout.run.source))
     if violations := layout.violations():
         raise OutputError(
             f"The layout breaks the rules, so {path} was not written. {violations[0]} `beamlayout check` lists all "

@@ -4,6 +4,7 @@ import shlex
 from dataclasses import asdict, fields
 from typing import Any
 
+from ..._model.inputs import file_name, input_names
 from ..._model.layout import LayoutData
 from ..._model.options import ModelOptions, ReadOptions, SearchOptions, flag
 
@@ -13,7 +14,7 @@ _ALWAYS_SHOWN = ("reflectors", "seed")
 def reproducing_command(layout: LayoutData) -> list[str]:
     """Its words, quoted for a POSIX shell. Where the regions came from no file, the result file stands in for one."""
     run = layout.run
-    inputs = run.source.get("inputs") or []
+    inputs = input_names(run.source)
     values = {**(run.source if inputs else {}), **asdict(layout.problem.options), **asdict(run.options)}
     words = ["beamlayout", "solve", *(f"./{name}" if name.startswith("-") else name for name in inputs)]
     words += [*([] if inputs else ["RESULT.gpkg"]), "-o", "reproduced.gpkg"]
@@ -21,7 +22,7 @@ def reproducing_command(layout: LayoutData) -> list[str]:
         value = values.get(option.name)
         if value is not None and (value != option.default or option.name in _ALWAYS_SHOWN):
             words += [flag(option.name), _typed(value)]
-    return [shlex.quote(word) for word in (*words, *(["--start", run.start] if run.start else []))]
+    return [shlex.quote(word) for word in (*words, *(["--start", file_name(run.start)] if run.start else []))]
 
 
 def _typed(value: Any) -> str:

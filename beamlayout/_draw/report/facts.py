@@ -1,12 +1,13 @@
 """What the report's tables and captions say."""
 
 import math
-from pathlib import PureWindowsPath
+from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..._model.inputs import input_names
 from ..._model.layout import LayoutData
 from ..._model.names import names_by_beam
 from ..._model.rules import margins
@@ -32,8 +33,7 @@ def fixed(number: float | None, decimals: int) -> str:
 
 
 def title(layout: LayoutData) -> str:
-    """The inputs' names, whichever system wrote their paths."""
-    return some_of([PureWindowsPath(name).stem for name in layout.run.source.get("inputs") or []], 3)
+    return some_of([PurePosixPath(name).stem for name in input_names(layout.run.source)], 3)
 
 
 def beams(layout: LayoutData) -> list[dict[str, Any]]:
