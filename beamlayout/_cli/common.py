@@ -12,7 +12,7 @@ import click
 
 from .._errors import BeamLayoutError
 from .._model.options import Options, flag
-from .display import printable
+from .display import print_notice
 
 VIOLATION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -58,7 +58,7 @@ class Program(click.Group):
 
 
 def fail(message: str) -> NoReturn:
-    click.echo(f"Error: {printable(message)}", err=True)
+    print_notice("Error:", message)
     finish(BAD_INPUT)
 
 

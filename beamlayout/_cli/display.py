@@ -1,13 +1,16 @@
 """Progress and summaries for a person at a terminal."""
 
+import os
+import sys
+import textwrap
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import click
 
 from .._model.progress import Progress
-from .._text import east_or_west
+from .._text import counted, east_or_west
 
 _COMPILING = "Compiling the solver. This happens once, and does not count against the time limit."
 _LARGE_REFLECTOR = 4.0  # metres
@@ -26,7 +29,8 @@ def status_bar(text: str) -> Iterator[StatusBar]:
     from rich import progress as bars
     from rich.console import Console
 
-    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    console.soft_wrap = not console.is_terminal
     columns = bars.BarColumn(bar_width=20), bars.TextColumn("{task.description}", markup=False)
     hidden = not console.is_terminal
     with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=hidden) as bar:
@@ -70,7 +74,7 @@ def print_summary(summary: dict[str, Any], *, chosen_longitude: bool = False) ->
     else:
         status = f"feasible (bound {summary['bound']:.6f}, gap {summary['gap']:.1%})"
     rows = {
-        "Served": f"{summary['served']:,} of {summary['regions']:,} regions",
+        "Served": f"{summary['served']:,} of {counted(summary['regions'], 'region')}",
         "Beams": f"{summary['beams']:,}",
         "Satellite": east_or_west(summary["longitude"]) + (" (middle of the regions)" if chosen_longitude else ""),
         "Objective": f"{objective} {summary['value']:.6f} deg² ({others})",
@@ -87,7 +91,16 @@ def print_summary(summary: dict[str, Any], *, chosen_longitude: bool = False) ->
 
 def print_warnings(warnings: list[str]) -> None:
     for warning in warnings:
-        click.echo(f"{click.style('Warning:', fg='yellow')} {printable(warning)}", err=True)
+        print_notice("Warning:", warning, "yellow")
+
+
+def print_notice(label: str, message: str, colour: str | None = None) -> None:
+    """On standard error. It is one line, except on a terminal, which would break it in the middle of a word."""
+    text = f"{label} {printable(message)}"
+    with suppress(OSError, ValueError, AttributeError):  # not a terminal
+        if columns := os.get_terminal_size(sys.stderr.fileno()).columns:
+            text = textwrap.fill(text, columns, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+    click.echo(click.style(label, fg=colour) + text.removeprefix(label), err=True)
 
 
 def printable(text: str) -> str:

@@ -41,6 +41,15 @@ class ViewFrame:
         """The satellite's angle above the horizon of each ground point."""
         return self._elevation(*self._position_and_vertical(lonlat))
 
+    def span(self, latitudes: np.ndarray, elevation: float) -> np.ndarray:
+        """Degrees of longitude to either side within which the satellite stands that high; NaN where it never does."""
+        low, high = np.zeros(len(latitudes)), np.full(len(latitudes), 90.0)
+        for _ in range(24):
+            middle = (low + high) / 2
+            seen = self.elevation(np.column_stack([self.longitude + middle, latitudes])) >= elevation
+            low, high = np.where(seen, middle, low), np.where(seen, high, middle)
+        return np.where(low > 0, low, np.nan)
+
     def to_plane_and_elevation(self, lonlat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Both, for little more than the cost of one."""
         position, up = self._position_and_vertical(lonlat)

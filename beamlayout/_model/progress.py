@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from .._text import counted
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -19,7 +21,7 @@ class Progress:
     def __str__(self) -> str:
         if self.phase == "compiling":
             return "compiling the solver (first use only)"
-        text = f"{self.seconds:.1f} s: {self.served} of {self.regions} served, {self.beams} beams"
+        text = f"{self.seconds:.1f} s: {self.served} of {self.regions} served, {counted(self.beams, 'beam')}"
         if self.value is not None:
             text += f", value {self.value:.6f}"
         return text if self.bound is None else f"{text}, bound {self.bound:.6f}"

@@ -1,6 +1,7 @@
 """Why a region is not served, and what would help."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ import shapely
 
 from .._errors import InputError
 from .._geometry.circles import shapes_of
-from .._geometry.frames import middle_longitude
-from .._geometry.hulls import is_polygon, project_hulls
+from .._geometry.hulls import project_hulls
+from .._geometry.visibility import position_that_sees
 from .._text import counted, east_or_west, some_of
 from .problem import ProblemData
 from .rules import TOLERANCE, beam_radius
@@ -56,20 +57,28 @@ def _obstacle(problem: ProblemData, elevation: float, circle_radius: float) -> O
     return None
 
 
+def _shapes(problem: ProblemData, regions: Collection[int]) -> np.ndarray:
+    rows = np.isin(problem.table.region_of_row, list(regions)) & problem.has_shape
+    return np.asarray(problem.table.rows.geometry.array[rows])
+
+
 def _has_distant_parts(problem: ProblemData, region: int) -> bool:
-    """Whether the largest part could be served, and some other part lies well away from it."""
-    rows = np.asarray(problem.table.rows.geometry.array[problem.table.region_of_row == region])
-    parts = shapely.get_parts(rows[is_polygon(rows)])
+    """Whether the largest part and all that lies near it could be served, and some other part lies well away."""
+    parts = shapely.get_parts(_shapes(problem, [region]))
     if len(parts) < 2:
         return False
-    hulls, elevations = project_hulls(parts, problem.frame, problem.satellite)
-    main = int(np.argmax(shapely.area(parts)))
-    if _obstacle(problem, elevations[main], shapes_of(hulls.take(np.array([main]))).circles[0, 2]):
+    corners, main = shapely.bounds(parts).reshape(-1, 2, 2), int(np.argmax(shapely.area(parts)))
+    corners[..., 0] -= 360 * np.round((corners[:, :1, 0] - corners[main, 0, 0]) / 360)
+    near, before = np.arange(len(parts)) == main, 0
+    while before < (before := near.sum()):
+        low, high = corners[near, 0].min(axis=0), corners[near, 1].max(axis=0)
+        gaps = np.maximum(0, np.maximum(corners[:, 0] - high, low - corners[:, 1]))
+        near = np.hypot(*gaps.T) <= math.dist(low, high) / 2
+    if near.all() or not (low < high).any():
         return False
-    bounds = shapely.bounds(parts)
-    offsets = np.abs((bounds[:, :2] + bounds[:, 2:] - bounds[main, :2] - bounds[main, 2:]) / 2)
-    offsets[:, 0] = np.minimum(offsets[:, 0], 360 - offsets[:, 0])
-    return bool(np.hypot(*offsets.T).max() > math.dist(bounds[main, :2], bounds[main, 2:]))
+    hulls, elevations = project_hulls(parts[near], problem.frame, problem.satellite)
+    radius = shapes_of(hulls.merge(np.zeros(near.sum(), int), 1)).circles[0, 2]
+    return _obstacle(problem, elevations.min(), radius) is None
 
 
 def require_something_servable(problem: ProblemData, obstacles: Obstacles) -> None:
@@ -90,19 +99,32 @@ def obstacle_warnings(problem: ProblemData, obstacles: Obstacles) -> list[str]:
             cause = f"too large for --max-radius {options.max_radius:g}"
             cure = f"Raise it to {max(obstacle.radius for obstacle in found.values()):g}, or split them"
         else:
-            rows = np.isin(problem.table.region_of_row, list(found)) & problem.has_shape
-            middle = middle_longitude(np.asarray(problem.table.rows.geometry.array[rows]))
-            nearer = f"a --longitude nearer to {east_or_west(round(middle))}"
+            position = _better_position(problem, list(found))
             if kind == "hidden":
-                cause, cure = f"wholly or partly beyond the horizon of {satellite}", f"Clip them, or try {nearer}"
+                cause, cure = f"wholly or partly beyond the horizon of {satellite}", f"Clip them{position}"
             else:
                 cause = f"partly below --min-elevation {options.min_elevation:g} from {satellite}"
-                cure = f"Lower it, or try {nearer}"
+                cure = f"Lower it{position}"
         message = f"{counted(len(found), 'region')} {cause}: {some_of([names[region] for region in found])}. {cure}."
         if scattered := [names[region] for region, obstacle in found.items() if obstacle.distant_parts]:
             message += f" Distant parts are the cause for {some_of(scattered)}: remove them or make them regions."
         messages.append(message)
     return messages
+
+
+def _better_position(problem: ProblemData, regions: list[int]) -> str:
+    """The end of a sentence of advice: a longitude that really sees these regions whole, or that there is none."""
+
+    def seeing(these: Collection[int]) -> str | None:
+        position = position_that_sees(_shapes(problem, these), problem.lowest_allowed)
+        return None if position is None else f"--longitude {east_or_west(position).replace('°', '')}"
+
+    in_sight = np.flatnonzero(problem.elevation >= problem.lowest_allowed).tolist()
+    if option := seeing([*regions, *in_sight]):
+        return f", or try {option}"
+    if option := seeing(regions):
+        return f", or solve them apart with {option}, as no position sees the other regions too"
+    return f": no orbital position sees {'all of them' if len(regions) > 1 else 'it'} whole"
 
 
 def crowded_status(problem: ProblemData, beams: int) -> str:

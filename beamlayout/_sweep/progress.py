@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from .._text import counted
+
 
 @dataclass(frozen=True)
 class SweepProgress:
@@ -18,4 +20,4 @@ class SweepProgress:
     def __str__(self) -> str:
         notes = [f"{count:,} {label}" for label, count in (("reused", self.reused), ("failed", self.failed)) if count]
         waiting = ["waiting for a Dask worker"] if self.waiting_for_workers else []
-        return ", ".join([f"{self.done:,} of {self.runs:,} runs", *notes, *waiting])
+        return ", ".join([f"{self.done:,} of {counted(self.runs, 'run')}", *notes, *waiting])

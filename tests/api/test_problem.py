@@ -5,9 +5,12 @@ import re
 import numpy as np
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 from shapely import box
 
 import beamlayout as bl
+from beamlayout._geometry.frames import ViewFrame
 from tests.factories import squares
 from tests.samples import quick_layout, sample, table_of
 
@@ -45,7 +48,7 @@ def test_a_region_past_the_horizon_or_too_low_is_unserved_with_its_reason():
     regions = table_of(MAINLAND, box(85, 0, 95, 5), box(5, 65, 10, 70), name=["Near", "Far", "North"])
     statuses, warnings = statuses_and_warnings(regions, min_elevation=20)
     assert statuses == ["served", "reaches beyond the horizon", "elevation falls to 11.4°, below the minimum"]
-    assert re.search(r"horizon of 9°E: Far.*--longitude nearer to 90°E.*--min-elevation 20 from 9°E: North", warnings)
+    assert re.search(r"horizon of 9°E: Far.*--longitude 39E.*--min-elevation 20 from 9°E: North", warnings)
 
 
 def test_the_radius_that_a_large_region_needs_is_enough_and_hardly_more():
@@ -69,13 +72,37 @@ def test_distant_parts_are_named_as_the_cause(distant):
         assert "Distant parts are the cause for France" in warnings
 
 
+def test_districts_that_adjoin_are_not_distant_parts():
+    districts = squares(*((x, 44) for x in range(12)), (20, 40), land=["A"] * 12 + ["B"])
+    assert "istant" not in str(statuses_and_warnings(districts, group_by="land", max_radius=0.3))
+
+
+@given(st.integers(-180, 179), st.integers(-85, 75), st.integers(1, 170), st.sampled_from([0, 15]))
+def test_advice_on_the_longitude_works_or_says_that_none_would(west, south, width, lowest):
+    shape = box(west, south, min(180, west + width), south + 10)
+    outline = shapely.get_coordinates(shape.segmentize(1))
+    sighted = [ViewFrame(longitude).elevation(outline).min() >= lowest for longitude in range(-180, 180)]
+    with pytest.raises(bl.InputError) as refusal:
+        quick_layout(table_of(shape), longitude=sighted.index(False) - 180, min_elevation=lowest)
+    if advice := re.search(r"--longitude ([\d.]+[EW])", str(refusal.value)):
+        assert quick_layout(table_of(shape), longitude=advice[1], min_elevation=lowest).summary()["served"] == 1
+    else:
+        assert "no orbital position sees it whole" in str(refusal.value)
+        assert not any(sighted)
+
+
+def test_advice_that_would_lose_other_regions_says_so():
+    _, warnings = statuses_and_warnings(table_of(MAINLAND, box(170, 0, 174, 5)))
+    assert "solve them apart with --longitude 172E, as no position sees the other regions too" in warnings
+
+
 def test_a_nearby_island_is_not_blamed():
     regions = table_of(MAINLAND | box(4.1, 44, 6, 45), box(20, 40, 21, 41))
     assert "istant" not in str(statuses_and_warnings(regions, max_radius=0.35))
 
 
 def test_with_nothing_visible_the_solve_is_refused():
-    with pytest.raises(bl.InputError, match=r"No region can be served.*--longitude nearer to 3°E"):
+    with pytest.raises(bl.InputError, match=r"No region can be served.*try --longitude 3E"):
         quick_layout(sample(), longitude=-150)
 
 
