@@ -18,12 +18,14 @@ def may_be_thousands(text: str) -> bool:
     return bool(_ONE_MARK.fullmatch(text))
 
 
-def read_demand(column: pd.Series, needed: np.ndarray, names: list[str], warnings: list[str]) -> np.ndarray:
+def read_demand(
+    column: pd.Series, needed: np.ndarray, names: list[str], warnings: list[str], *, option: str = "--demand-field"
+) -> np.ndarray:
     """A row that is not `needed` has no polygon. It counts for nothing, whatever it holds."""
     field = str(column.name)
 
     def refuse(row: int, fault: str) -> InputError:
-        return InputError(f"--demand-field {field!r}: row {row + 1} ({names[row]}) {fault}.")
+        return InputError(f"{option} {field!r}: row {row + 1} ({names[row]}) {fault}.")
 
     if column.dtype.kind in "iuf":
         demand = column.to_numpy(float, na_value=np.nan, copy=True)
@@ -55,7 +57,7 @@ def read_demand(column: pd.Series, needed: np.ndarray, names: list[str], warning
         detail = "" if np.isnan(demand[row]) else f", which {kind}"
         raise refuse(row, f"{fault}{detail}{others}. Give a number of 0 or more, or leave the row out with --where")
     if not demand.any():
-        raise InputError(f"--demand-field {field!r} is 0 in every row. Choose another field, or leave the option out.")
+        raise InputError(f"{option} {field!r} is 0 in every row. Choose another field, or leave the option out.")
     return demand
 
 
