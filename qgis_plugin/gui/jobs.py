@@ -28,7 +28,11 @@ _jobs: set[Job] = set()
 
 
 class Job(QgsTask):
-    """Starts `work` at once in another thread. One of the two callbacks is later called in this one."""
+    """Starts `work` at once in another thread. One of the two callbacks is later called in this one.
+
+    `work` must not ask for a QObject that C++ makes in that thread, such as a layer's provider. PyQt hears of its end
+    only through the main thread's queue, and then declares dead whichever object has taken its address by then.
+    """
 
     def __init__(
         self,

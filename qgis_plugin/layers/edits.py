@@ -59,24 +59,29 @@ class _Edits:
         ]
 
     def apply(self, path: Path) -> None:
-        layer = QgsVectorLayer(table_source(path, self._table), self._table, "ogr")
-        table, fields = layer.dataProvider(), layer.fields()
-        stored = set(range(fields.count())) - set(table.pkAttributeIndexes())
+        """Through the layer, never its provider or edit buffer: see `Job` for why."""
+        plain = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)  # a style can fill in values, or forbid edits
+        layer = QgsVectorLayer(table_source(path, self._table), self._table, "ogr", plain)
+        fields = layer.fields()
+        stored = set(range(fields.count())) - set(layer.primaryKeyAttributes())
 
         def by_column(values: dict[str, Any]) -> dict[int, Any]:
             return {fields.indexOf(name): value for name, value in values.items() if fields.indexOf(name) in stored}
 
-        added = []
-        for values, geometry in self._added:
-            added.append(feature := QgsFeature(fields))
+        def new_feature(values: dict[str, Any], geometry: QgsGeometry) -> QgsFeature:
+            feature = QgsFeature(fields)
             feature.setGeometry(geometry)
             for column, value in by_column(values).items():
                 feature.setAttribute(column, value)
+            return feature
+
         applied = (
-            table.changeAttributeValues({row: by_column(values) for row, values in self._values.items()})
-            and table.changeGeometryValues(self._geometries)
-            and table.deleteFeatures(self._deleted)
-            and table.addFeatures(added)[0]
+            layer.startEditing()
+            and all(layer.changeAttributeValues(row, by_column(values)) for row, values in self._values.items())
+            and all(layer.changeGeometry(row, geometry) for row, geometry in self._geometries.items())
+            and all(layer.deleteFeature(row) for row in self._deleted)
+            and all(layer.addFeature(new_feature(*added)) for added in self._added)
+            and layer.commitChanges()
         )
         if not applied:
             raise PluginError(f"The unsaved edits to {self._table} could not be read. Save them, then try again.")

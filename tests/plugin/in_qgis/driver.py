@@ -10,7 +10,18 @@ from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QLabel
 from qgis.utils import iface
+
+
+def described(error):
+    """With the message bar, and the variables unless Qt has deleted one of them."""
+    try:
+        report = traceback.TracebackException.from_exception(error, capture_locals=True)
+    except Exception:
+        report = traceback.TracebackException.from_exception(error)
+    labels = [label.text() for label in iface.messageBar().findChildren(QLabel, "beamlayoutMessage")]
+    return "\n".join(text[:400] for text in [*"".join(report.format()).splitlines(), f"Messages: {labels}"])
 
 
 def serve():
@@ -26,9 +37,7 @@ def serve():
             with importlib.import_module("in_qgis.user").session(setup, Path(request["folder"])) as user:
                 answer = {"result": getattr(importlib.import_module(f"in_qgis.{module}"), name)(user)}
         except Exception as error:
-            report = traceback.TracebackException.from_exception(error, capture_locals=True)
-            del report.stack[0]
-            answer = {"failure": "\n".join(text[:400] for text in "".join(report.format()).splitlines())}
+            answer = {"failure": described(error)}
         print(json.dumps(answer), file=channel, flush=True)
     QgsProject.instance().clear()  # or QGIS would ask what to do with it
     leave = QTimer(iface.mainWindow())  # repeats, since QGIS ignores it until its start-up is over
@@ -36,4 +45,12 @@ def serve():
     leave.start(500)
 
 
-QTimer.singleShot(0, serve)
+def serve_or_end():
+    try:
+        serve()
+    except BaseException:  # QGIS would carry on, and the test would wait for its answer
+        traceback.print_exc(file=sys.__stderr__)
+        os._exit(1)
+
+
+QTimer.singleShot(0, serve_or_end)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qgis.core import NULL, QgsVectorLayer
+from qgis.core import NULL, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDialogButtonBox, QLineEdit, QPlainTextEdit
@@ -78,6 +78,14 @@ def test_check_sees_edits_whether_saved_or_not(user):
     assert "The layout is valid. 2 of 3 regions" in user.settled_message()
     assert not user.project.mapLayersByName("Violations")
     assert beams.isModified()
+
+    moved["beam_id"] = 77
+    assert beams.addFeature(moved)
+    served = next(regions.getFeatures(f"beam_id = {kept['beam_id']}"))
+    assert regions.changeGeometry(served.id(), QgsGeometry.fromWkt(square(-20, 10)))
+    user.choose("Check Layout")
+    assert "2 violations." in user.settled_message()
+    assert column(*user.project.mapLayersByName("Violations"), "kind") == ["empty-beam", "uncovered"]
 
 
 def test_report_and_save_as(user):

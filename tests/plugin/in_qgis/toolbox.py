@@ -54,7 +54,9 @@ def test_batch_mode_solves_each_row(user):
                 wrapper.setParameterValue(values[name], createContext())
         output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
         output.setValue(str(user.folder / f"{row}.gpkg"))
+    dialog.show()
     dialog.runAlgorithm()
+    user.wait(lambda: len(user.groups()) == 2 and not QgsApplication.taskManager().count())  # later QGIS runs tasks
     dialog.close()
     runs = [QgsVectorLayer(f"{user.folder}/{row}.gpkg|layername=beamlayout_run") for row in range(2)]
     assert [column(run, "longitude") for run in runs] == [[-10], [19.2]]

@@ -24,6 +24,8 @@ from qgis.PyQt.QtCore import QEvent, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QLabel, QPushButton
 from qgis.utils import iface
 
+from .background import watched
+
 PLUGIN = "beamlayout_qgis"
 QUICK = {"METHOD": "merge-split", "ITERATIONS": 3, "WORKERS": 1}
 ENDLESS = {"METHOD": "merge-split", "TIME_LIMIT": 3000, "WORKERS": 1}
@@ -31,12 +33,14 @@ ENDLESS = {"METHOD": "merge-split", "TIME_LIMIT": 3000, "WORKERS": 1}
 
 @contextmanager
 def session(setup, folder):
-    """An empty project and a plugin that remembers nothing. An exception in any slot fails the scenario."""
+    """An empty project and a plugin that remembers nothing. An exception in any slot or job fails the scenario."""
     escaped = []
     sys.excepthook = lambda _, error, __: escaped.append(error)
     qgis.utils.showException = lambda _, error, *__, **___: escaped.append(error)
     QgsSettings().remove("beamlayout")
     if PLUGIN in qgis.utils.plugins:
+        # The last scenario's Processing dialogs must go before their algorithms do.
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         qgis.utils.unloadPlugin(PLUGIN)
         for layer in QgsProject.instance().mapLayers().values():
             layer.rollBack()
@@ -47,7 +51,7 @@ def session(setup, folder):
         pyplugin_installer.instance().installFromZipFile(setup["zip"])
     iface.messageBar().clearWidgets()
     try:
-        with patch.dict(os.environ):  # restores what the scenario changes
+        with patch.dict(os.environ), watched(sys.modules[f"{PLUGIN}.gui.jobs"], escaped):
             yield User(Path(setup["data"]), folder, escaped)
     finally:
         if escaped:
