@@ -1,7 +1,9 @@
 """A small set of regions, ways to save it, and ways to compare what is read back."""
 
+import io
 import json
 import sqlite3
+import tarfile
 import warnings
 import zipfile
 from contextlib import closing
@@ -25,8 +27,14 @@ DRIVERS = {
     ".gml": "GML",
     ".gdb": "OpenFileGDB",
     ".csv": "CSV",
+    ".tab": "MapInfo File",
+    ".mif": "MapInfo File",
+    ".sqlite": "SQLite",
+    ".xlsx": "XLSX",
+    ".ods": "ODS",
 }
-FORMATS = [*DRIVERS, ".topojson", ".kmz"]
+FORMATS = [*DRIVERS, ".topojson", ".kmz", ".tgz", ".tsv"]  # the last holds GeoJSON in a column
+JSON_DIALECTS = ["collection", "lines", "topology", "esri"]
 _LAYER_OPTIONS = {".csv": {"GEOMETRY": "AS_WKT"}, ".fgb": {"SPATIAL_INDEX": "NO"}}
 
 
@@ -51,7 +59,15 @@ def save(table, path, **options):
         path.write_text(json.dumps(_topology(table), ensure_ascii=False), "utf-8")
     elif path.suffix == ".kmz":
         zipped(path, {"doc.kml": save(table, path.with_name("inside.kml")).read_bytes()})
+    elif path.suffix == ".tgz":
+        tarred(path, {"inside.geojson": table.to_json().encode()})
+    elif path.suffix == ".tsv":
+        table.to_wkt().assign(geometry=shapely.to_geojson(table.geometry.array)).to_csv(path, sep="\t", index=False)
+    elif path.suffix == ".dxf":  # it has no fields, but a layer for each object
+        pyogrio.write_dataframe(table[["name", "geometry"]].rename(columns={"name": "Layer"}), path, driver="DXF")
     else:
+        if path.suffix in (".xlsx", ".ods") and isinstance(table, gpd.GeoDataFrame):
+            table = table.to_wkt()
         with warnings.catch_warnings(action="ignore"):
             options.setdefault("layer_options", _LAYER_OPTIONS.get(path.suffix))
             options.setdefault("promote_to_multi", path.suffix == ".gdb" or None)
@@ -85,6 +101,70 @@ def zipped(path, members):
     return path
 
 
+def with_member_edited(path, member, old, new):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    assert old in members[member]
+    return zipped(path, members | {member: members[member].replace(old, new, 1)})
+
+
+def dxf_of(entities, blocks=()):
+    """From lists in which each code is followed by its value."""
+    sections = {"HEADER": (), "BLOCKS": blocks, "ENTITIES": entities}
+    items = [item for name, inside in sections.items() for item in (0, "SECTION", 2, name, *inside, 0, "ENDSEC")]
+    return "".join(f"{item}\n" for item in (*items, 0, "EOF"))
+
+
+def tarred(path, members, compression="gz"):
+    with tarfile.open(path, f"w:{compression}") as archive:
+        for name, content in members.items():
+            (member := tarfile.TarInfo(name)).size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    return path
+
+
+def written(path, content):
+    """A text, or JSON of anything else."""
+    path.write_text(content if isinstance(content, str) else json.dumps(content), "utf-8")
+    return path
+
+
+def json_of(dialect, rows, ids=None, **members):
+    """The text of a triangle for each row of properties, in one of `JSON_DIALECTS`."""
+    rings = [[[at, 0], [at, 1], [at + 1, 1], [at, 0]] for at in range(len(rows))]
+    keys = [{} if key is None else {"id": key} for key in ids or [None] * len(rows)]
+    features = [
+        {"type": "Feature", **key, "properties": row, "geometry": {"type": "Polygon", "coordinates": [ring]}}
+        for key, row, ring in zip(keys, rows, rings, strict=True)
+    ]
+    if dialect == "lines":
+        return "\n".join(map(json.dumps, features))
+    if dialect == "topology":
+        shapes = [{"type": "Polygon", "arcs": [[at]], **keys[at], "properties": row} for at, row in enumerate(rows)]
+        objects = {"a": {"type": "GeometryCollection", "geometries": shapes}}
+        return json.dumps({"type": "Topology", "objects": objects, "arcs": rings})
+    if dialect == "esri":
+        features = [{"attributes": keys[at] | row, "geometry": {"rings": [rings[at]]}} for at, row in enumerate(rows)]
+        fields = {"fields": [{"name": "id", "type": "esriFieldTypeOID"}]} if ids else {}
+        return json.dumps({"geometryType": "esriGeometryPolygon", **fields, "features": features, **members})
+    return json.dumps({"type": "FeatureCollection", "features": features, **members})
+
+
+def gml_polygon(x=0, size=1):
+    ring = f"<gml:LinearRing><gml:posList>{x} 0 {x} {size} {x + size} {size} {x} 0</gml:posList></gml:LinearRing>"
+    return f"<gml:Polygon><gml:exterior>{ring}</gml:exterior></gml:Polygon>"
+
+
+def gml_of(rows, root="", after=""):
+    """A WFS answer with a feature for each row of properties."""
+    members = "".join(
+        f"<wfs:member><a:Zone>{text}</a:Zone></wfs:member>"
+        for text in ("".join(f"<a:{name}>{value}</a:{name}>" for name, value in row.items()) for row in rows)
+    )
+    spaces = 'xmlns:wfs="http://www.opengis.net/wfs/2.0" xmlns:gml="http://www.opengis.net/gml/3.2" xmlns:a="urn:a"'
+    return f"<wfs:FeatureCollection {spaces} {root}>{members}{after}</wfs:FeatureCollection>"
+
+
 def contents(folder):
     """Every file below a folder, by its relative name."""
     return {file.relative_to(folder).as_posix(): file.read_bytes() for file in folder.rglob("*") if file.is_file()}
@@ -110,6 +190,11 @@ def names_of(regions, **options):
 
 def warnings_of(regions, **options):
     return " ".join(bl.Problem(regions, **options)._data.table.warnings)
+
+
+def read_warnings(regions):
+    """Those of reading alone."""
+    return " ".join(regions.attrs["beamlayout"]["warnings"])
 
 
 def assert_same_ground(found, expected, tolerance=1e-7):

@@ -3,7 +3,7 @@
 import datetime
 import json
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,18 +36,20 @@ def listed_names(names: Sequence[str]) -> str:
     return some_of(names, _CHOICES_SHOWN)
 
 
-def free_names(names: Sequence[str], reserved: Collection[str], warnings: list[str]) -> list[str]:
-    """Names that differ from each other and from `reserved`, whatever their case."""
+def free_names(
+    names: Sequence[str], reserved: Collection[str], warnings: list[str], key: Callable[[str], str] = folded
+) -> list[str]:
+    """Names that differ from each other and from `reserved`, whatever their case unless `key` says otherwise."""
     present, used, result = {folded(name) for name in names}, set(reserved), []
     for position, name in enumerate(names):
         free = name
-        if not name.strip() or folded(name) in used:
-            stem = f"input_{name}" if folded(name) in reserved else name.strip() or f"field_{position + 1}"
+        if not name.strip() or key(name) in used:
+            stem = f"input_{name}" if key(name) in reserved else name.strip() or f"field_{position + 1}"
             free, number = stem, 1
-            while folded(free) in used or folded(free) in present:
+            while key(free) in used or folded(free) in present:
                 number += 1
                 free = f"{stem}_{number}"
-        used.add(folded(free))
+        used.add(key(free))
         result.append(free)
     if changes := [f"{old!r} is kept as {new!r}" for old, new in zip(names, result, strict=True) if old != new]:
         warnings.append(f"Some field names are taken in the output: {listed_names(changes)}.")

@@ -26,12 +26,21 @@ WRITERS = {
     ".csv": "beams_csv",
 }
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
+_MAPINFO_PARTS = (".tab", ".dat", ".map", ".id", ".ind", ".mif", ".mid")
+# The side files of other inputs, by the extension of the file that was named.
+_READ_WITH = {
+    **dict.fromkeys(_MAPINFO_PARTS, (*_MAPINFO_PARTS, ".dbf")),
+    **dict.fromkeys((".dxf", ".xlsx", ".xlsm", ".ods"), (".prj",)),
+}
 
 
 def check_output(path: Path, *, overwrite: bool, inputs: list[str]) -> None:
     if path.suffix.lower() not in WRITERS:
         raise OutputError(f"Cannot tell the format of {path}. End its name in one of: {', '.join(WRITERS)}.")
     protected = [part for source in inputs for part in (Path(source), *_side_files(Path(source)))]
+    protected += [
+        part for file in map(Path, inputs) for part in _existing(file, _READ_WITH.get(file.suffix.lower(), ()))
+    ]
     for target in (path, *_side_files(Path(os.path.realpath(path)))):
         check_target(target, overwrite=overwrite, inputs=protected)
 
@@ -61,7 +70,9 @@ def _side_files(path: Path) -> list[Path]:
     """The files that exist and belong to a Shapefile: one named by any of its parts, or those in a folder."""
     if os.path.isdir(path):
         return [file for file in path.glob("*") if file.suffix.lower() in _SHAPEFILE_PARTS]
-    if path.suffix.lower() not in _SHAPEFILE_PARTS:
-        return []
-    spellings = (path.with_suffix(case(part)) for part in _SHAPEFILE_PARTS for case in (str.lower, str.upper))
+    return _existing(path, _SHAPEFILE_PARTS) if path.suffix.lower() in _SHAPEFILE_PARTS else []
+
+
+def _existing(path: Path, suffixes: tuple[str, ...]) -> list[Path]:
+    spellings = (path.with_suffix(case(suffix)) for suffix in suffixes for case in (str.lower, str.upper))
     return [file for file in spellings if os.path.exists(file)]

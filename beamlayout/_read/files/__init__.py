@@ -12,14 +12,19 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import shapely
 
 from ..._errors import InputError
 from ..._geometry.hulls import is_polygon
 from ..._model.options import ReadOptions
+from ..regions.crs import in_stated_order
+from ..regions.demand import DOUBTS
 from ..regions.features import clean_table, combine, remember
-from ..regions.table import require_polygons
+from ..regions.names import with_plain_names
 from .layers import choose_layer, layers_of
+from .shapes import with_hidden_polygons
 from .source import opened
+from .strays import advice_on_strays
 
 __all__ = ["read_regions"]
 
@@ -35,32 +40,48 @@ def read_regions(
 ) -> gpd.GeoDataFrame:
     """The features of one or more files, in order, repaired and in EPSG:4326.
 
-    The keywords apply to every file. What was assumed or repaired travels in the table's `attrs`, and ends up in the
-    warnings of a layout solved from it. Raises `OptionError` or `InputError`.
+    Files without any polygon give their points or lines. The keywords apply to every file. What was assumed or
+    repaired travels in the table's `attrs`, and ends up in the warnings of a layout solved from it. Raises
+    `OptionError` or `InputError`.
     """
     options = ReadOptions(layer, where, crs, encoding)
     files = _listed(paths)
-    tables, inputs, warnings = [], [], []
+    tables, inputs, warnings, without_polygons = [], [], [], []
+    doubts: dict[str, str] = {}
     for file in files:
         with opened(file, options) as source:
-            chosen = choose_layer(layers_of(source), options.layer)
-            attributes, geometries, declared = chosen.read()
+            chosen = choose_layer(layers := layers_of(source), options.layer)
+            attributes, geometries, declared = with_hidden_polygons(chosen.read(), source)
             inputs.append(str(chosen.file or source.path))
             if not len(geometries) and options.where:
                 warnings.append(f"{source.path.name}: No row matches --where.")
                 continue
-            tables.append(clean_table(attributes, geometries, options.crs or declared, source.warnings))
-            require_polygons(is_polygon(np.asarray(tables[-1].geometry.array)))
+            if not shapely.get_num_coordinates(geometries).any():
+                raise InputError("There are no polygons, points or lines. Give a layer with the regions' outlines.")
+            geometries = in_stated_order(geometries, options.crs)
+            table = clean_table(attributes, geometries, options.crs or declared, source.warnings)
+            if not is_polygon(np.asarray(table.geometry.array)).any():
+                without_polygons.append(os.fsdecode(file))
+            elif not options.where:
+                source.warnings.extend(advice_on_strays(table, layers))
+            tables.append(with_plain_names(table))
+        doubts |= source.doubts
         warnings += [f"{source.path.name}: {warning}" for warning in source.warnings]
     if not tables:
         fields = ", ".join(map(str, attributes.columns)) or "none"
         raise InputError(
             f"No row matches --where {options.where!r}. Put text in single quotes, and mind its case. Fields: {fields}."
         )
+    if 0 < len(without_polygons) < len(tables):
+        raise InputError(
+            f"{without_polygons[0]}: There are no polygons, and its points or lines cannot be regions beside the "
+            "polygons of the other inputs. Buffer them in a GIS, or leave the file out."
+        )
     if len(set(inputs)) < len(inputs):
         warnings.append("An input was given more than once, so its regions count as many times.")
     regions = combine(tables, warnings)
     remember(regions, {"inputs": inputs, **asdict(options)}, warnings)
+    regions.attrs[DOUBTS] = doubts
     return regions
 
 

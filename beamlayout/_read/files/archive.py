@@ -1,45 +1,63 @@
-"""Unpack zip, KMZ and gzip files, within limits."""
+"""Unpack zip, KMZ, tar and compressed files, within limits."""
 
+import bz2
 import gzip
 import lzma
 import re
 import shutil
+import tarfile
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import IO, Any
 
 from ..._errors import InputError
 from ..regions import limits
 from .source import damaged, head_of
 
-_GZIP = b"\x1f\x8b"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_COMPRESSIONS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_FAILURES = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOFError, ValueError)
 _UTF8_NAME, _ENCRYPTED = 0x800, 0x1  # flags of a zip's member
 
 
 def is_archive(path: Path) -> bool:
-    return head_of(path, 4).startswith((b"PK\x03\x04", b"PK\x05\x06", _GZIP))
+    return head_of(path, 5).startswith((*_ZIP, *_COMPRESSIONS)) or _is_tar(path)
 
 
 def is_litter(name: str) -> bool:
     """What macOS and other tools leave beside the data."""
-    return name == "__MACOSX" or name.startswith(".")
+    return name == "__MACOSX" or name.startswith((".", "~$"))
 
 
 def unpack(path: Path, folder: Path) -> Path:
-    """The one file in a gzip, or else `folder`, filled."""
+    """The one file that was compressed, or else a folder of the archive's files. Either lies in `folder`."""
     try:
-        if head_of(path, 2) == _GZIP:
-            return _gunzip(path, folder / _plain(path.stem))
-        _unzip(path, folder)
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, ValueError) as error:
+        for signature, decompress in _COMPRESSIONS.items():
+            if head_of(path, 5).startswith(signature):
+                with decompress(path) as packed:
+                    path = _decompress(packed, folder / _plain(path.stem))
+                break
+        if not (is_tar := _is_tar(path)) and path.parent == folder:
+            return path
+        (files := folder / ".files").mkdir()
+        (_untar if is_tar else _unzip)(path, files)
+    except (*_FAILURES, OSError) as error:
+        if isinstance(error, OSError) and error.errno:  # bad data has no number
+            raise
         raise damaged(error or "the archive ends early") from error
     except NotImplementedError as error:
         raise InputError(f"The archive cannot be unpacked here ({error}). Unpack it first.") from error
-    return folder
+    return files
 
 
-def _gunzip(path: Path, target: Path) -> Path:
-    with gzip.open(path) as packed, target.open("wb") as file:
+def _is_tar(path: Path) -> bool:
+    return head_of(path, 263)[257:] in (b"ustar\0", b"ustar ") and b"\0" in head_of(path, 157)
+
+
+def _decompress(packed: IO[bytes], target: Path) -> Path:
+    with target.open("wb") as file:
         while block := packed.read(2**22):
             _check_size(file.tell() + len(block))
             file.write(block)
@@ -49,22 +67,41 @@ def _gunzip(path: Path, target: Path) -> Path:
 def _unzip(path: Path, folder: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if not member.filename.endswith(("/", "\\"))]
-        if len(members) > limits.MAX_ARCHIVE_FILES:
-            raise InputError(
-                f"The archive holds more files than the limit of {limits.MAX_ARCHIVE_FILES:,}. Unpack it, and give the "
-                "file with the regions."
-            )
+        _check_count(len(members))
         _check_size(sum(member.file_size for member in members))  # zipfile reads no more than a member declares
         for member in members:
-            parts = [part for part in re.split(r"[/\\]", _name_of(member)) if part.strip(". ")]
-            if not parts or any(map(is_litter, parts)):
-                continue
-            if member.flag_bits & _ENCRYPTED:
-                raise InputError("The archive needs a password. Unpack it first.")
-            target = folder.joinpath(*map(_plain, parts))
-            target.parent.mkdir(parents=True, exist_ok=True)
-            with archive.open(member) as packed, target.open("wb") as file:
-                shutil.copyfileobj(packed, file, 2**20)
+            if target := _target(folder, _name_of(member)):
+                if member.flag_bits & _ENCRYPTED:
+                    raise InputError("The archive needs a password. Unpack it first.")
+                with archive.open(member) as packed, target.open("wb") as file:
+                    shutil.copyfileobj(packed, file, 2**20)
+
+
+def _untar(path: Path, folder: Path) -> None:
+    """Only ordinary files are taken: a link could lead anywhere."""
+    _check_size(path.stat().st_size)
+    with tarfile.open(path, "r:", encoding="utf-8", errors="replace") as archive:
+        size = 0
+        for count, member in enumerate(archive, 1):
+            _check_count(count)
+            _check_size(size := size + member.size)
+            if member.isfile() and (target := _target(folder, member.name)) and (packed := archive.extractfile(member)):
+                with packed, target.open("wb") as file:
+                    shutil.copyfileobj(packed, file, 2**20)
+        with path.open("rb") as whole:  # tarfile stops without a word where a member's heading is missing or broken
+            whole.seek(archive.offset)
+            if whole.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
+                raise damaged("the archive ends early")
+
+
+def _target(folder: Path, name: str) -> Path | None:
+    """Where a member goes, inside `folder` whatever its name. None for litter."""
+    parts = [part for part in re.split(r"[/\\]", name) if part.strip(". ")]
+    if not parts or any(map(is_litter, parts)):
+        return None
+    target = folder.joinpath(*map(_plain, parts))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    return target
 
 
 def _name_of(member: zipfile.ZipInfo) -> str:
@@ -77,6 +114,14 @@ def _name_of(member: zipfile.ZipInfo) -> str:
 
 def _plain(name: str) -> str:
     return re.sub(r'[\0-\x1f<>:"|?*]', "_", name) if name.strip(". ") else "data"
+
+
+def _check_count(files: int) -> None:
+    if files > limits.MAX_ARCHIVE_FILES:
+        raise InputError(
+            f"The archive holds more files than the limit of {limits.MAX_ARCHIVE_FILES:,}. Unpack it, and give the "
+            "file with the regions."
+        )
 
 
 def _check_size(size: int) -> None:

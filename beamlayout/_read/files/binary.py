@@ -1,31 +1,67 @@
-"""GeoPackage, FlatGeobuf and file geodatabase."""
+"""GeoPackage and other SQLite, FlatGeobuf and file geodatabase."""
 
 import re
 import shutil
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ..._errors import InputError
 from ..._model.record import RUN_LAYER
 from ..._model.tables import REGION_COLUMNS
 from .gdal import Dataset
-from .source import Features, Layer, Source, damaged, head_of, link
+from .shapes import has_area, is_geometry
+from .source import Features, Layer, Source, damaged, geometry_rank, head_of, link, note_choice
 
 SQLITE_SIGNATURE = b"SQLite format 3\0"
 _CHECKED_UP_TO = 500 * 2**20  # bytes; checking a larger database would take longer than reading a few rows of it
-# SQL that reads another file, or need never end. A spatial index is the one virtual table that a GeoPackage needs.
-_NOT_DATA = re.compile(r"\bUSING\W+Virtual|\bWITH\s+RECURSIVE\b", re.IGNORECASE)
+# SQL that reads another file, calls a server or need never end. A database needs virtual tables only to find shapes.
+_NOT_DATA = re.compile(
+    r"\bUSING\W+Virtual(?!(SpatialIndex|Elementary|KNN2?)\b)|\bWITH\s+RECURSIVE\b|\bogr_(geocode|datasource_load)",
+    re.IGNORECASE,
+)
 
 
-def geopackage_layers(source: Source) -> list[Layer]:
-    layers = open_geopackage(source).layers()
+def database_layers(source: Source) -> list[Layer]:
+    dataset = open_geopackage(source)
+    layers = dataset.layers()
+    if dataset.address.endswith(".sqlite"):
+        if any(dataset.kinds().values()):
+            return [_with_best_geometry(layer, dataset) for layer in layers]
+        dataset = replace(dataset, settings={"SQLITE_LIST_ALL_TABLES": "YES"})
+        return [replace(layer, dimension=partial(_dimension_of_texts, layer, dataset)) for layer in dataset.layers()]
     if not {RUN_LAYER, "regions"} <= {layer.name for layer in layers}:
         return layers
     return [
         _regions_of_result(layer) if layer.name == "regions" else replace(layer, by_name_only=True) for layer in layers
     ]
+
+
+def _dimension_of_texts(layer: Layer, dataset: Dataset) -> int:
+    cells = (cell for _, cells in dataset.text_rows(layer.name, 20) for cell in cells)
+    return 2 if any(is_geometry(cell) and has_area(cell) for cell in cells) else -1
+
+
+def _with_best_geometry(layer: Layer, dataset: Dataset) -> Layer:
+    """A table of SpatiaLite may have several geometries, each of which GDAL offers as `table(column)`."""
+    with closing(_connect(Path(dataset.address.removeprefix("SQLite:")), "ro")) as database:
+        try:
+            query = "SELECT f_geometry_column FROM geometry_columns WHERE f_table_name = ? COLLATE NOCASE"
+            columns = [str(column) for (column,) in database.execute(query, [layer.name])]
+        except sqlite3.Error:
+            columns = []
+    if len(columns) < 2:
+        return layer
+    choices = {column: dataset.layer(f"{layer.name}({column})", "Unknown") for column in columns}
+    best = max(columns, key=lambda column: (choices[column].dimension(), geometry_rank(column)))
+
+    def read() -> Features:
+        note_choice(dataset.source, best, [column for column in columns if column != best])
+        return choices[best].read()
+
+    return replace(choices[best], name=layer.name, read=read)
 
 
 def _regions_of_result(layer: Layer) -> Layer:
@@ -37,6 +73,7 @@ def _regions_of_result(layer: Layer) -> Layer:
 
 
 def open_geopackage(source: Source) -> Dataset:
+    """Or any other SQLite database."""
     original, staged = source.path.resolve(), source.new_folder() / "input.gpkg"
     journals = [suffix for suffix in ("-wal", "-journal") if Path(f"{original}{suffix}").is_file()]
     # Even to read a database that a GIS has in WAL mode, SQLite writes beside it. The log holds the latest edits.
@@ -47,19 +84,25 @@ def open_geopackage(source: Source) -> Dataset:
         link(original, staged)
     size = staged.stat().st_size
     try:
-        _inspect(staged, "ro" if staged.is_symlink() else "rw", thorough=size <= _CHECKED_UP_TO)
+        is_geopackage = _inspect(staged, "ro" if staged.is_symlink() else "rw", thorough=size <= _CHECKED_UP_TO)
     except (sqlite3.Error, UnicodeError) as error:
         if "locked" in str(error):
             raise InputError("Another program is writing to it. Save or close it there, and try again.") from error
         raise damaged(error) from error
-    return Dataset(source, str(staged), size, keeps_ids=True)
+    address = str(staged) if is_geopackage else f"SQLite:{staged.rename(staged.with_suffix('.sqlite'))}"
+    return Dataset(source, address, size, keeps_ids=True)
 
 
-def _inspect(path: Path, mode: str, *, thorough: bool) -> None:
-    with closing(sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True, timeout=2)) as database:
+def _connect(path: Path, mode: str) -> sqlite3.Connection:
+    return sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True, timeout=2)
+
+
+def _inspect(path: Path, mode: str, *, thorough: bool) -> bool:
+    """Refuse a database that is damaged or is more than data, and tell whether it is a GeoPackage."""
+    with closing(_connect(path, mode)) as database:
         schema = dict(database.execute("SELECT name, CAST(coalesce(sql, '') AS TEXT) FROM sqlite_master"))
-        if "gpkg_contents" not in schema:
-            raise InputError("It is an SQLite database, but not a GeoPackage. Save its layer as a GeoPackage.")
+        if {"tiles", "metadata"} <= schema.keys() and "gpkg_contents" not in schema:
+            raise InputError("It is map tiles (MBTiles), which are not read. Give the data that they were made from.")
         for name, sql in schema.items():
             if _NOT_DATA.search(sql):
                 raise InputError(
@@ -67,6 +110,7 @@ def _inspect(path: Path, mode: str, *, thorough: bool) -> None:
                 )
         if thorough and (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise damaged(verdict.splitlines()[-1])
+    return "gpkg_contents" in schema
 
 
 def flatgeobuf_layers(source: Source) -> list[Layer]:

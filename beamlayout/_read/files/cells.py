@@ -1,13 +1,14 @@
-"""Tables that arrive as cells of text, from CSV and KML: give them types, and apply `--where`."""
+"""Tables that arrive as cells of text, as from CSV and KML: give them types, and apply `--where`."""
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import pandas as pd
 
 from ..._gdal.layer_writer import write_layer
-from ..._model.columns import free_names
-from ..regions.demand import may_be_thousands
+from ..._model.columns import folded, free_names
+from ..regions.demand import doubtful_point, may_be_thousands
 from .gdal import Dataset
 from .source import Features, Source
 
@@ -31,11 +32,39 @@ def typed_cells(cells: Sequence[str | None], *, point_is_decimal: bool = True) -
     return pd.Series(cells)
 
 
+def typed_table(
+    columns: Sequence[tuple[str, Sequence[str | None]]], rows: int, source: Source, *, point_is_decimal: bool = True
+) -> pd.DataFrame:
+    typed = [typed_cells(cells, point_is_decimal=point_is_decimal) for _, cells in columns]
+    for (name, cells), column in zip(columns, typed, strict=True):
+        if column.dtype.kind == "f" and (doubt := doubtful_point(filter(None, cells))):
+            source.doubts[folded(name)] = doubt
+    table = pd.DataFrame(dict(enumerate(typed)), index=pd.RangeIndex(rows))
+    return table.set_axis([name for name, _ in columns], axis=1)
+
+
+def note_doubts(attributes: pd.DataFrame, path: Path, source: Source) -> None:
+    """The same doubts about numbers that GDAL has read, from how the JSON or XML in `path` writes them."""
+    names = [
+        re.escape(str(name))
+        for name, column in attributes.items()
+        if column.dtype.kind == "f" and column.abs().max() < 1000 and column.round(3).equals(column)
+    ]
+    written: dict[str, list[str]] = {}
+    if names:
+        for name, number in re.findall(rf'["<:]({"|".join(names)})(?:"\s*:|>)\s*([-\d.]+)'.encode(), path.read_bytes()):
+            written.setdefault(folded(name.decode()), []).append(number.decode())
+    source.doubts.update({name: doubt for name, texts in written.items() if (doubt := doubtful_point(texts))})
+
+
 def filtered(features: Features, source: Source) -> Features:
     """The rows that match `--where`, as they would in a GeoPackage."""
-    if not source.options.where:
+    if not source.options.where or not len(features.geometries):
         return features
     path, table = source.new_folder() / "rows.gpkg", features.attributes
-    write_layer(table.set_axis(free_names(list(table.columns), ["fid"], []), axis=1), path, "rows")
+    # SQL ignores case. Of `name` and `NAME`, the one that the condition spells keeps its name.
+    words = set(re.findall(r"\w+", source.options.where))
+    spelled_first = table.iloc[:, sorted(range(table.shape[1]), key=lambda at: table.columns[at] not in words)]
+    write_layer(spelled_first.set_axis(free_names(list(spelled_first.columns), ["fid"], []), axis=1), path, "rows")
     rows = Dataset(source, str(path)).matching_ids("rows", source.options.where) - 1
     return Features(table.iloc[rows], features.geometries[rows], features.crs)

@@ -19,7 +19,7 @@ from ..._gdal.quiet import quietly
 from ..._model.columns import folded, listed_names
 from ..regions import limits
 from ..regions.geometry import listed_rows
-from .source import Features, Layer, Source, damaged
+from .source import Features, Layer, Source, damaged, dimension_of
 
 _SETTINGS = {
     "OGR_ARC_STEPSIZE": "1",  # degrees of arc to an edge, which then strays by 0.004% of the arc's radius
@@ -29,6 +29,7 @@ _SETTINGS = {
 }
 _HARMLESS = re.compile("Measured|Non closed ring|Several features with id|winding order|user_version|Non-conformant")
 _FAILURES = (errors.DataSourceError, errors.DataLayerError, ValueError, OverflowError, IndexError, NotImplementedError)
+_DATABASES = (".gpkg", ".sqlite")
 _COUNT_FIRST = 200 * 2**20  # bytes of file from which vertices are counted in batches before any are kept
 _BATCH_BYTES = 50 * 2**20
 
@@ -45,25 +46,25 @@ class Dataset:
     settings: dict[str, str] = field(default_factory=dict)
 
     def layers(self) -> list[Layer]:
-        return [self._layer(name, kind) for name, kind in self.kinds().items()]
+        return [self.layer(name, kind) for name, kind in self.kinds().items()]
 
     def kinds(self) -> dict[str, str | None]:
         """Each layer's declared geometry type."""
         with self._reading():
             return dict(pyogrio.list_layers(self.address).tolist())
 
-    def _layer(self, name: str, kind: str | None) -> Layer:
-        return Layer(name, lambda: self.read(name, self.source.options.where), lambda: self._has_polygons(name, kind))
+    def layer(self, name: str, kind: str | None) -> Layer:
+        return Layer(name, lambda: self.read(name, self.source.options.where), lambda: self._dimension(name, kind))
 
-    def _has_polygons(self, layer: str, kind: str | None) -> bool:
-        if kind is None or "Point" in kind or "LineString" in kind:
-            return False
-        for count in (4, 10_000):
+    def _dimension(self, layer: str, kind: str | None) -> int:
+        found = -1
+        for count in (4, 10_000) if kind else ():
             with self._reading():
-                geometries = shapely.from_wkb(self._raw(layer, columns=[], max_features=count)[2], on_invalid="fix")
-            if (shapely.get_dimensions(geometries) == 2).any():
-                return True
-        return False
+                wkb = self._raw(layer, columns=[], max_features=count)[2]
+            found = dimension_of(shapely.from_wkb(wkb, on_invalid="fix"))
+            if found == 2 or (found >= 0 and re.search("Point|LineString", kind or "")):
+                break
+        return found
 
     def read(self, layer: str | None = None, where: str | None = None) -> Features:
         with self._reading() as caught:
@@ -84,6 +85,13 @@ class Dataset:
         self._report(caught, np.flatnonzero(shapely.is_missing(geometries) & pd.notna(wkb)))
         attributes = pd.DataFrame(dict(enumerate(values)), index=pd.RangeIndex(len(ids))).set_axis(names, axis=1)
         return Features(attributes, geometries, meta["crs"])
+
+    def text_rows(self, layer: str, most: int | None = None) -> list[tuple[int, list[str]]]:
+        """The number and the cells of each row that is not empty."""
+        with self._reading():
+            _, ids, _, columns = self._raw(layer, max_features=most)
+        rows = ([str(cell).strip() if pd.notna(cell) else "" for cell in cells] for cells in zip(*columns, strict=True))
+        return [(number, cells) for number, cells in zip(ids.tolist(), rows, strict=False) if any(cells)]
 
     def matching_ids(self, layer: str, where: str) -> np.ndarray:
         with self._reading():
@@ -121,7 +129,7 @@ class Dataset:
 
     def _long_integers(self, layer: str | None, name: str, ids: np.ndarray) -> np.ndarray:
         """pyogrio gives a column with nulls as floats, which rounds. Without the nulls it gives integers."""
-        escaped = name.replace('"', '""' if self.address.endswith(".gpkg") else '\\"')
+        escaped = name.replace('"', '""' if self.address.endswith(_DATABASES) else '\\"')
         _, found, _, (values,) = self._raw(layer, where=f'"{escaped}" IS NOT NULL', columns=[name], read_geometry=False)
         value_of = dict(zip(found.tolist(), values.tolist(), strict=True))
         return np.array([value_of.get(feature) for feature in ids.tolist()], dtype=object)
@@ -129,9 +137,10 @@ class Dataset:
     def _id_column(self, layer: str | None, ids: np.ndarray, names: list[str]) -> str | None:
         """A name for the feature ids, unless they only count the rows or are a field already."""
         if not len(ids) or (ids[0] in (0, 1) and (np.diff(ids) == 1).all()):
-            name = self.info(layer)["fid_column"] if self.address.endswith(".gpkg") else "fid"
-            return name if folded(name or "fid") not in {"fid", *map(folded, names)} else None
-        name = self.info(layer)["fid_column"] if self.address.endswith((".gpkg", ".gdb")) else "id"
+            name = self.info(layer)["fid_column"] if self.address.endswith(_DATABASES) else "fid"
+            counters = {"fid", "ogc_fid"} if self.address.endswith(".sqlite") else {"fid"}
+            return name if folded(name or "fid") not in {*counters, *map(folded, names)} else None
+        name = self.info(layer)["fid_column"] if self.address.endswith((*_DATABASES, ".gdb")) else "id"
         name = "input_fid" if folded(name or "fid") == "fid" else name
         return None if folded(name) in map(folded, names) else name
 

@@ -4,22 +4,28 @@ GDAL's two drivers do not serve: one drops every attribute but the name, and the
 parses the whole file again for each one.
 """
 
+import html
 import re
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import repeat
+from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from ..._errors import InputError
-from ..._model.columns import free_names
 from ..regions import limits
-from .cells import filtered, typed_cells
+from ..regions.names import MARKUP
+from .cells import filtered, typed_table
 from .source import Features, Layer, Source, damaged
 from .text import utf8_copy
-from .xml_parsing import check_xml, parse_xml
+from .xml_parsing import Counter, parse_xml
 
-_WITH_TEXT = {"name", "description", "value", "SimpleData", "coordinates"}
+_WITH_TEXT = {"name", "description", "value", "SimpleData", "coordinates", "href"}
 
 
 @dataclass
@@ -43,12 +49,17 @@ class _Placemark:
         return None
 
 
-def layers(source: Source) -> list[Layer]:
-    staged, document = utf8_copy(source, "input.kml"), _Document()
-    if staged.read_bytes().count(b",") > limits.MAX_VERTICES:  # each vertex has one or two
-        check_xml(staged)
-    parse_xml(staged, document.start, document.end, document.text)
-    if document.has_links:
+def layers(source: Source, files: Sequence[Path] = ()) -> list[Layer]:
+    """`files` are those of a KMZ that has several. They are combined, and each is a folder."""
+    document, size = _Document(), Counter()
+    staged = {file: utf8_copy(replace(source, path=file), "input.kml") for file in files or [source.path]}
+    limits.check_text(sum(copy.stat().st_size for copy in staged.values()))
+    if sum(copy.read_bytes().count(b",") for copy in staged.values()) > limits.MAX_VERTICES:  # a vertex has one or two
+        for copy in staged.values():
+            parse_xml(copy, size.start, size.end, size.text)
+    for file, copy in staged.items():
+        document.read(copy, [file.stem] if files else [])
+    if document.links - {file.name.casefold() for file in files}:
         if not document.placemarks:
             raise InputError("It only links to other KML files, and links are not followed. Give those files.")
         source.warnings.append("Its links to other KML files were not followed.")
@@ -56,8 +67,8 @@ def layers(source: Source) -> list[Layer]:
     def layer(name: str, placemarks: list[_Placemark], *, by_name_only: bool) -> Layer:
         return Layer(
             name,
-            lambda: filtered(_features(placemarks), source),
-            lambda: any(placemark.polygons for placemark in placemarks),
+            lambda: filtered(_features(placemarks, source), source),
+            lambda: max((2 if mark.polygons else bool(mark.others) - 1 for mark in placemarks), default=-1),
             by_name_only,
         )
 
@@ -69,21 +80,20 @@ def layers(source: Source) -> list[Layer]:
     return [whole, *(layer(name, folders[name], by_name_only=True) for name in sorted(folders))]
 
 
-def _features(placemarks: list[_Placemark]) -> Features:
+def _features(placemarks: list[_Placemark], source: Source) -> Features:
     data_fields = list(dict.fromkeys(name for placemark in placemarks for name in placemark.data))
     limits.check_columns(len(data_fields))
     # A declared type is no guide: GDAL itself declares large integers as strings.
-    columns = [(name, typed_cells([placemark.data.get(name) for placemark in placemarks])) for name in data_fields]
+    columns = [(name, [placemark.data.get(name) for placemark in placemarks]) for name in data_fields]
+    attributes = typed_table(columns, len(placemarks), source)
     own = {name: [placemark.own.get(name) or None for placemark in placemarks] for name in ("name", "description")}
     folders = [(placemark.folder_names or [""])[-1] or None for placemark in placemarks]
     if len(set(folders)) > 1:
         own["folder"] = folders
     for name, cells in reversed(own.items()):
-        repeated = any(other.lower() == name and list(column) == cells for other, column in columns)
+        repeated = any(other.lower() == name and [cell or None for cell in data] == cells for other, data in columns)
         if any(cells) and not repeated:
-            columns.insert(0, (name, pd.Series(cells)))
-    names = free_names([name for name, _ in columns], (), [])
-    attributes = pd.DataFrame(dict(zip(names, (column for _, column in columns), strict=True)), range(len(placemarks)))
+            attributes.insert(0, name, pd.Series(cells), allow_duplicates=True)
     return Features(attributes, np.array([placemark.geometry for placemark in placemarks], dtype=object), "EPSG:4326")
 
 
@@ -92,13 +102,17 @@ class _Document:
 
     def __init__(self) -> None:
         self.placemarks: list[_Placemark] = []
-        self.has_links = False
+        self.links: set[str] = set()  # the names of the files
         self._open: list[tuple[str, str]] = [("", "")]  # the tags around the parser, each with its `name` attribute
         self._folders: list[list[str]] = []
         self._current: _Placemark | None = None
         self._shells: list[np.ndarray] = []
         self._holes: list[np.ndarray] = []
         self._text: list[str] = []
+
+    def read(self, path: Path, folder: list[str]) -> None:
+        self._folders = [folder]
+        parse_xml(path, self.start, self.end, self.text)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._open.append((tag, attributes.get("name", "")))
@@ -110,7 +124,6 @@ class _Document:
             self._current = _Placemark(tuple(self._folders))
             self.placemarks.append(self._current)
             limits.check_rows(len(self.placemarks))
-        self.has_links |= tag == "NetworkLink"
 
     def text(self, text: str) -> None:
         self._text.append(text)
@@ -123,16 +136,18 @@ class _Document:
             self._folders.pop()
         elif tag == "name" and parent in ("Folder", "Document") and text:
             self._folders[-1].append(text)
+        elif tag == "href" and self._open[-2:][0][0] == "NetworkLink":
+            self.links.add(text if ":" in text else re.split(r"[/\\]", unquote(text))[-1].casefold())
         elif (placemark := self._current) is None:
             return
         elif tag == "Placemark":
             self._current = None
         elif tag in ("name", "description") and parent == "Placemark":
-            placemark.own[tag] = text
+            placemark.own[tag] = _without_markup(text) if tag == "name" else text
         elif tag == "SimpleData" or (tag == "value" and parent == "Data"):
             placemark.data[name or parent_name] = text
         elif tag == "coordinates" and text:
-            self._add_points(placemark, self._points(text), parent, self._open[-2][0])
+            self._add_points(placemark, self._points(text, parent), parent, self._open[-2][0])
         elif tag == "Polygon":
             placemark.polygons += [shapely.Polygon(shell, self._holes) for shell in self._shells]
             self._shells, self._holes = [], []
@@ -144,15 +159,34 @@ class _Document:
         elif parent in ("Point", "LineString", "LinearRing"):
             placemark.others.append(shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0]))
 
-    def _points(self, text: str) -> np.ndarray:
-        if ", " in text or " ," in text:
-            text = re.sub(r"\s*,\s*", ",", text)
-        tuples = text.split()
-        try:
-            points = np.loadtxt(tuples, delimiter=",", usecols=(0, 1), ndmin=2, comments=None)
-        except ValueError:
-            points = np.array([np.nan])
-        # More than two commas to a tuple would mean decimal commas, and a region in the wrong place.
-        if not np.isfinite(points).all() or text.count(",") > 2 * len(tuples):
-            raise damaged(f"the coordinates of placemark {len(self.placemarks)} are not longitude,latitude pairs")
-        return points
+    def _points(self, text: str, parent: str) -> np.ndarray:
+        for tuples in _readings(text, is_point=parent == "Point"):
+            # More than two commas to a tuple would mean decimal commas, and a region in the wrong place.
+            if tuples and max(map(str.count, tuples, repeat(","))) <= 2:
+                with suppress(ValueError):
+                    points = np.loadtxt(tuples, delimiter=",", usecols=(0, 1), ndmin=2, comments=None)
+                    if np.isfinite(points).all():
+                        return points
+        raise damaged(f"the coordinates of placemark {len(self.placemarks)} are not longitude,latitude pairs")
+
+
+def _without_markup(name: str) -> str:
+    """What a viewer shows of a name that is wrapped in tags."""
+    shown = html.unescape(re.sub(r"<[^<>]+>", " ", name)) if MARKUP.fullmatch(name) else ""
+    return " ".join(shown.split()) or name
+
+
+def _readings(text: str, *, is_point: bool) -> Iterator[list[str]]:
+    """Ways to cut coordinates into tuples, the proper one first. Files also have commas between their points."""
+    yield (re.sub(r"\s*,\s*", ",", text) if ", " in text or " ," in text else text).split()
+    yield (words := [word for word in (word.strip(",") for word in text.split()) if word])
+    numbers = re.findall(r"[^\s,]+", text)
+    widths = [width for width in (3, 2) if not len(numbers) % width and not is_point]
+    if 3 in widths and len(set(numbers[2::3])) == 1:
+        widths = [3]
+    elif "." not in text and len(words) > 1:
+        widths = []
+    elif len(widths) > 1 or "." not in text:
+        widths = [width for width in widths if numbers[:2] == numbers[-width:][:2]]  # the one that closes the ring
+    for width in widths[:1]:
+        yield [",".join(numbers[start : start + width]) for start in range(0, len(numbers), width)]

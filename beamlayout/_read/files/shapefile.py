@@ -5,16 +5,14 @@ import struct
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
 from ..._errors import InputError
 from ..._model import parse
 from .gdal import Dataset
+from .prj import crs_beside
 from .source import Features, Layer, Source, damaged, head_of, link
-from .text import WESTERN, assumed_western, first_accented, mostly_valid
+from .stored_text import AS_STORED, decoded, encoding_of
 
 SIGNATURE = b"\0\0\x27\x0a"
-SIDE_FILES = (".shx", ".dbf", ".prj", ".cpg")
 _HEADER = 100  # bytes, in .shp and .shx alike
 _POLYGON_TYPES = (5, 15, 25, 31)
 _SAMPLE = 64 * 2**20  # bytes of a .dbf that are looked at to tell its encoding
@@ -30,13 +28,18 @@ def layers(source: Source) -> list[Layer]:
     header = head_of(source.path, _HEADER)
     if len(header) < _HEADER or source.path.stat().st_size < 2 * int.from_bytes(header[24:28], "big"):
         raise damaged("the .shp is shorter than its header says")
-    return [Layer(source.path.stem, lambda: _read(source), lambda: header[32] in _POLYGON_TYPES)]
+    return [
+        Layer(
+            source.path.stem,
+            lambda: _read(source),
+            lambda: 2 if header[32] in _POLYGON_TYPES else min(header[32], 1) - 1,
+        )
+    ]
 
 
 def _read(source: Source) -> Features:
     staged = source.new_folder() / "input.shp"
-    # Latin-1 maps each byte to one character, so GDAL hands over the text as it is stored.
-    dataset = Dataset(source, str(staged), source.path.stat().st_size, options={"encoding": "ISO-8859-1"})
+    dataset = Dataset(source, str(staged), source.path.stat().st_size, options=AS_STORED)
     if (shx := source.beside(".shx")) and _is_whole_index(shx):
         link(source.path, staged)
         link(shx, staged.with_suffix(".shx"))
@@ -48,14 +51,15 @@ def _read(source: Source) -> Features:
     encoding = "utf-8"
     if dbf := source.beside(".dbf"):
         text = _text_of(dbf, shapes=(staged.with_suffix(".shx").stat().st_size - _HEADER) // 8)
-        encoding = _encoding(source, text, _CODE_PAGES.get(head_of(dbf, 32)[29]))
+        page = _CODE_PAGES.get(head_of(dbf, 32)[29])
+        encoding = encoding_of(source, text, _declared_encoding(source) or (f"cp{page}" if page else None), ".dbf")
         link(dbf, staged.with_suffix(".dbf"))
     else:
         source.warnings.append("Its .dbf file is missing, so the regions have no names or other fields.")
 
     where = source.options.where and source.options.where.encode(encoding, "replace").decode("latin-1")
     attributes, geometries, _ = dataset.read(where=where)
-    return Features(_decoded(attributes, encoding), geometries, source.crs_beside())
+    return Features(decoded(attributes, encoding), geometries, crs_beside(source))
 
 
 def _is_whole_index(shx: Path) -> bool:
@@ -78,28 +82,6 @@ def _text_of(dbf: Path, shapes: int) -> bytes:
     return b" ".join([data[start : start + records * width], *names])
 
 
-def _encoding(source: Source, text: bytes, code_page: int | None) -> str:
-    if stated := source.options.encoding:
-        if "a".encode(stated) != b"a" or not _fits(text, stated):
-            raise InputError(f"Its .dbf is not {stated} text. Give its true encoding with --encoding.")
-        return stated
-    declared = _declared_encoding(source) or (f"cp{code_page}" if code_page else None)
-    if text.isascii():
-        return declared or "utf-8"
-    if _fits(text, "utf-8"):
-        if declared not in (None, "utf-8"):
-            source.warnings.append(
-                f"It is marked as {declared}, but holds UTF-8 and was read so; --encoding overrides."
-            )
-        return "utf-8"
-    if declared and _fits(text, declared):
-        # Text marked as Latin-1 often has Windows' œ and €, where Latin-1 has only control characters.
-        return WESTERN if declared == "iso8859-1" and _fits(text, WESTERN) else declared
-    western = WESTERN if _fits(text, WESTERN) else "latin-1"
-    source.warnings.append(assumed_western(first_accented(text.decode(western, "replace"))))
-    return western
-
-
 def _declared_encoding(source: Source) -> str | None:
     cpg = source.beside(".cpg")
     try:
@@ -107,20 +89,3 @@ def _declared_encoding(source: Source) -> str | None:
     except ValueError:
         return None
     return declared if declared and "a".encode(declared) == b"a" else None
-
-
-def _fits(text: bytes, encoding: str) -> bool:
-    """A field's width may cut its last character in two, so a few faults are allowed among many good letters."""
-    decoded = text.decode(encoding, "replace")
-    is_multibyte = len("é€я中".encode(encoding, "replace")) > 4
-    return mostly_valid([decoded]) if is_multibyte else "\ufffd" not in decoded
-
-
-def _decoded(attributes: pd.DataFrame, encoding: str) -> pd.DataFrame:
-    def decode(value: object) -> object:
-        return value.encode("latin-1").decode(encoding, "ignore") if isinstance(value, str) else value
-
-    for position, dtype in enumerate(attributes.dtypes):
-        if dtype.kind == "O":
-            attributes.isetitem(position, attributes.iloc[:, position].map(decode))
-    return attributes.rename(columns=decode)

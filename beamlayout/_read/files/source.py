@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,9 +12,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..._errors import InputError
 from ..._model.options import ReadOptions
+from ..._text import some_of
+
+_OUTLINE = re.compile(
+    r"(the|wkb|wkt|ogr|sp|stas(text|geojson|wkt)?)?"
+    r"(geom|geometr[a-z]{1,2}|geo|geojson|wkt|wkb|shape|outline|boundary|border|contour|(multi)?polygon|surface)"
+    r"(wkt|wkb|shape|json|text|property)?"
+)
+_BOX = re.compile(r"box|envelope|extent|bounds|bounded|bounding|mbr|hull|buffer|simpl|generali")
 
 
 class Features(NamedTuple):
@@ -29,7 +38,7 @@ class Features(NamedTuple):
 class Layer:
     name: str
     read: Callable[[], Features]
-    has_polygons: Callable[[], bool]
+    dimension: Callable[[], int]  # 2 if it has polygons, less for lines or points, and -1 without a geometry
     by_name_only: bool = False  # a part of another layer, or one that beamlayout wrote beside `regions`
     file: Path | None = None  # where it lies, if the user gave its folder
 
@@ -40,6 +49,7 @@ class Source:
     options: ReadOptions
     scratch: Path
     warnings: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)  # see `DOUBTS` in demand.py
 
     def new_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.scratch))
@@ -51,20 +61,6 @@ class Source:
         wanted = exact.name.casefold()
         found = [path for path in self.path.parent.iterdir() if path.name.casefold() == wanted and path.is_file()]
         return min(found, key=lambda path: (path.stem != self.path.stem, path), default=None)
-
-    def crs_beside(self) -> str | None:
-        """The CRS in a `.prj` file, if there is one and it can be understood."""
-        import pyproj
-
-        prj = None if self.options.crs else self.beside(".prj")
-        data = head_of(prj, 2**20) if prj else b""
-        encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        if not (text := data.decode(encoding, "replace").strip("\0 \t\r\n")):
-            return None
-        try:
-            return pyproj.CRS(text).to_wkt()
-        except pyproj.exceptions.CRSError:
-            raise InputError("Its .prj file cannot be understood. Give the CRS with --crs.") from None
 
 
 @contextmanager
@@ -92,6 +88,23 @@ def _existing(typed: str) -> Path:
     if not (path.is_file() or path.is_dir()):
         raise InputError("It is a pipe or a device. Save the data as a file first.")
     return path.parent.resolve() / path.name if path.name != ".." else path.resolve()
+
+
+def dimension_of(geometries: np.ndarray) -> int:
+    return int(shapely.get_dimensions(geometries).max(initial=-1))
+
+
+def geometry_rank(name: str) -> int:
+    """1 for a field that is named like a geometry, -1 for one named like a box round it, and otherwise 0."""
+    letters = re.sub("[^a-z]", "", name.lower().replace("é", "e").replace("í", "i"))
+    return -1 if _BOX.search(letters) else int(bool(_OUTLINE.fullmatch(letters)))
+
+
+def note_choice(source: Source, taken: str, others: Sequence[str]) -> None:
+    source.warnings.append(
+        f"Its rows have several geometries. That in {taken!r} was taken, and not that in "
+        f"{some_of([*map(repr, dict.fromkeys(others))])}. To use another, export the layer with only that one."
+    )
 
 
 def head_of(path: Path, size: int) -> bytes:

@@ -55,21 +55,18 @@ def first_accented(text: str) -> str:
     return re.split(separators, before)[-1] + re.split(separators, after)[0]
 
 
-def utf8_copy(source: Source, name: str) -> Path:
-    """The file in UTF-8, without a byte-order mark or an XML declaration."""
-    if source.path.stat().st_size > limits.MAX_TEXT_BYTES:
-        raise InputError(
-            f"It is larger than the limit of {limits.MAX_TEXT_BYTES // 2**20} MiB for text formats. Simplify the "
-            "outlines, or save it as a GeoPackage."
-        )
+def utf8_copy(source: Source, name: str, declared: str | None = None) -> Path:
+    """The file in UTF-8, without a byte-order mark or an XML declaration. `declared` is the encoding that it names."""
+    limits.check_text(source.path.stat().st_size)
     target, head = source.new_folder() / name, head_of(source.path, 1024)
     if stated := source.options.encoding or _marked_encoding(head):
         if not _copy(source.path, target, stated):
             raise InputError(f"It is not valid {stated} text. Give its true encoding with --encoding.")
         return target
     # Text in another encoding is almost never valid UTF-8, while declarations are often wrong.
-    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", head)
-    for encoding in ["utf-8", *([declared[1].decode()] if declared else [])]:
+    if in_xml := re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", head):
+        declared = in_xml[1].decode()
+    for encoding in filter(None, ["utf-8", declared]):
         if _copy(source.path, target, encoding):
             return target
     if mostly_valid(_blocks(source.path, "utf-8", "replace")):

@@ -9,15 +9,23 @@ from ..regions import limits
 from .source import damaged
 
 
+def new_parser() -> expat.XMLParserType:
+    return expat.ParserCreate("utf-8")
+
+
 def parse_xml(
-    path: Path, start: Callable[[str, dict[str, str]], None], end: Callable[[str], None], text: Callable[[str], None]
+    path: Path,
+    start: Callable[[str, dict[str, str]], None],
+    end: Callable[[str], None],
+    text: Callable[[str], None],
+    parser: expat.XMLParserType | None = None,
 ) -> None:
     """Tags arrive without their prefix, which files often fail to declare."""
 
     def refuse_entity(*_: object) -> None:
         raise InputError("It defines XML entities, which are not read. Export it again from a GIS.")
 
-    parser = expat.ParserCreate("utf-8")
+    parser = parser or new_parser()
     parser.buffer_text, parser.buffer_size = True, 2**20
     parser.StartElementHandler = lambda tag, attributes: start(tag.rpartition(":")[2], attributes)
     parser.EndElementHandler = lambda tag: end(tag.rpartition(":")[2])
@@ -32,27 +40,25 @@ def parse_xml(
         raise damaged(error) from error
 
 
-def check_xml(path: Path) -> None:
-    """Check GML or KML against the limits, in a fraction of the time that reading it takes."""
-    rows, vertices, dimension = 0, 0.0, 2
-    per_word = 0.0  # vertices for each word of text in the present element
+class Counter:
+    """Holds GML or KML to the limits, in a fraction of the time that reading it takes."""
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal rows, per_word, dimension
+    def __init__(self) -> None:
+        self._rows, self._vertices, self._dimension = 0, 0.0, 2
+        self._per_word = 0.0  # vertices for each word of text in the present element
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
         if "srsDimension" in attributes:
-            dimension = 3 if attributes["srsDimension"] == "3" else 2
-        per_word = {"coordinates": 1.0, "posList": 1 / dimension, "pos": 1 / dimension}.get(tag, 0.0)
-        rows += tag in ("featureMember", "member")
-        limits.check_rows(rows)
+            self._dimension = 3 if attributes["srsDimension"] == "3" else 2
+        self._per_word = 1.0 if tag == "coordinates" else 1 / self._dimension if tag in ("posList", "pos") else 0.0
+        self._rows += tag in ("featureMember", "member")
+        limits.check_rows(self._rows)
 
-    def end(_: str) -> None:
-        nonlocal per_word
-        per_word = 0.0
+    def end(self, _: str) -> None:
+        self._per_word = 0.0
 
-    def text(words: str) -> None:
-        nonlocal vertices
-        if per_word:
-            vertices += per_word * (len(words.replace(", ", ",").split()) - 1)  # a word may be cut between two calls
-            limits.check_vertices(vertices)
-
-    parse_xml(path, start, end, text)
+    def text(self, text: str) -> None:
+        if self._per_word:
+            words = max(len(text.replace(", ", ",").split()), text.count(",") // 3)
+            self._vertices += self._per_word * (words - 1)  # a word may be cut between two calls
+            limits.check_vertices(self._vertices)

@@ -1,4 +1,4 @@
-"""Give every polygon longitudes within ±180°, however it was drawn around that meridian."""
+"""Give every geometry longitudes within ±180°, however it was drawn around that meridian."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from .repair import polygons_in, repaired
+from .repair import polygons_in, repaired, simple_parts
 
 _CLOSE = 1e-6  # degrees
 
@@ -25,6 +25,41 @@ def within_180(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             whole = shapely.union_all([_split(rings) for rings in parts])
             result[row] = shapely.MultiPolygon(polygons_in(whole)[0])
     return result, crossed
+
+
+def others_within_180(geometries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same for points and lines."""
+    result, crossed = geometries.copy(), np.zeros(len(geometries), bool)
+    west, _, east, _ = shapely.bounds(geometries).T
+    is_point = shapely.get_dimensions(geometries) == 0
+    outside = (west < -180) | (east > 180)
+    result[is_point & outside] = shapely.transform(geometries[is_point & outside], _wrapped)
+    for row in np.flatnonzero(~is_point & (outside | (east - west > 180))):
+        lines = [shapely.get_coordinates(line) for line in simple_parts(geometries[row])]
+        jumps = [_line_jumps(line) for line in lines]
+        crossed[row] = any(turns.any() for turns in jumps)
+        if crossed[row] or outside[row]:
+            pieces = [piece for line, turns in zip(lines, jumps, strict=True) for piece in _cut_line(line, turns)]
+            result[row] = pieces[0] if len(pieces) == 1 else shapely.MultiLineString(pieces)
+    return result, crossed
+
+
+def _wrapped(points: np.ndarray) -> np.ndarray:
+    x, y = points.T
+    return np.column_stack([np.where(np.abs(x) > 180, x - 360 * np.round(x / 360), x), y])
+
+
+def _line_jumps(line: np.ndarray) -> np.ndarray:
+    """A line that is one edge from side to side of the map, such as the equator, does span it."""
+    across = np.diff(line[:, 0])
+    spans_the_map = len(across) == 1 and abs(abs(across[0]) - 360) <= _CLOSE
+    return np.where((np.abs(across) > 180 + _CLOSE) & (not spans_the_map), np.round(across / 360), 0)
+
+
+def _cut_line(points: np.ndarray, jumps: np.ndarray) -> list[shapely.LineString]:
+    line = shapely.LineString(np.column_stack([points[:, 0] - 360 * np.cumsum([0, *jumps]), points[:, 1]]))
+    pieces = [piece for part in _on_the_map(line) for piece in simple_parts(part) if piece.length]
+    return pieces or [shapely.transform(line, _wrapped)]
 
 
 def _rings_of(polygon: shapely.Polygon) -> list[np.ndarray]:
@@ -64,7 +99,11 @@ def _split(rings: list[np.ndarray]) -> shapely.Geometry:
 
 def _cut(polygon: shapely.Geometry) -> list[shapely.Polygon]:
     polygon = polygon if polygon.is_valid else repaired(polygon)
-    west, _, east, _ = polygon.bounds
-    world = shapely.box(-180, -90, 180, 90)
+    return [piece for part in _on_the_map(polygon) for piece in polygons_in(part)[0]]
+
+
+def _on_the_map(geometry: shapely.Geometry) -> list[shapely.Geometry]:
+    """What lies in each turn round the globe, moved to within ±180°."""
+    west, _, east, _ = geometry.bounds
     turns = range(math.floor((west + 180) / 360), math.ceil((east + 180) / 360))
-    return [piece for turn in turns for piece in polygons_in(translate(polygon, -360 * turn) & world)[0]]
+    return [translate(geometry, -360 * turn) & shapely.box(-180, -90, 180, 90) for turn in turns]

@@ -1,6 +1,7 @@
 """Bring coordinates into WGS84 degrees, refusing those that cannot be in the CRS that they claim."""
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,9 @@ _CURE = "Give the true CRS with --crs, such as --crs EPSG:3035."
 _LONGEST_EDGE = 25_000.0  # metres; a projected edge this short bends by some 15 m in longitude and latitude
 _METRES_PER_DEGREE = 111_320.0
 _ROUNDING = 1e-6  # degrees by which a coordinate may pass a pole or 180°
+_FARTHEST_EAST = 1260.0  # degrees; a web map repeats the world, and what is drawn on a copy lies whole turns away
+_NUDGES = (0.01, 1.0, 100.0, 2000.0)  # metres by which rounding may have put a vertex off the edge of a world map
+_LATITUDE_FIRST = "+proj=longlat +axis=neu"
 _FAR_OUTSIDE = 10.0  # degrees between the regions and the area that their CRS is meant for
 
 
@@ -37,6 +41,12 @@ def to_lonlat(geometries: np.ndarray, crs: Any, warnings: list[str]) -> np.ndarr
     if crs.is_geographic:
         degrees = points if math.isclose(math.degrees(unit), 1) else points * math.degrees(unit)
         _require_degrees(degrees, row_of, f"The coordinates cannot be in {crs.name}")
+        if not (near := _within(degrees, 360 + _ROUNDING, np.inf)).all():
+            warnings.append(f"Longitudes such as {degrees[np.argmin(near), 0]:.7g} were wrapped round the globe.")
+            turns = np.where(np.isin(row_of, row_of[~near]), np.round(degrees[:, 0] / 360), 0)
+            turns = turns[np.searchsorted(row_of, row_of)]  # a row moves as one
+            points = points - np.outer(turns, [round(2 * math.pi / unit, 6), 0])
+            geometries = shapely.set_coordinates(geometries.copy(), points)
     elif unit < 10 and _fit_degrees(points).all():
         raise InputError(
             f"The CRS is {crs.name}, which is projected, but the coordinates look like degrees. If they are longitude "
@@ -48,6 +58,14 @@ def to_lonlat(geometries: np.ndarray, crs: Any, warnings: list[str]) -> np.ndarr
         except ProjError:
             raise InputError(f"The CRS {crs.name} cannot be transformed to longitude and latitude. {_CURE}") from None
     return _without_overshoot(geometries, points)
+
+
+def in_stated_order(geometries: np.ndarray, crs: Any) -> np.ndarray:
+    """Files put x first whatever their CRS says. Only `+axis=neu` in the PROJ string of --crs says otherwise."""
+    if not crs or (stated := pyproj.CRS(crs)).name != "unknown" or stated.axis_info[0].direction != "north":
+        return geometries
+    is_swapped = stated.axis_info[1].direction == "east"
+    return shapely.transform(geometries, lambda points: points[:, ::-1]) if is_swapped else geometries
 
 
 def _horizontal(crs: Any) -> pyproj.CRS | None:
@@ -66,7 +84,7 @@ def _horizontal(crs: Any) -> pyproj.CRS | None:
 
 
 def _fit_degrees(points: np.ndarray) -> np.ndarray:
-    return _within(points, 360 + _ROUNDING, 90 + _ROUNDING)
+    return _within(points, _FARTHEST_EAST, 90 + _ROUNDING)
 
 
 def _within(points: np.ndarray, east: float, north: float) -> np.ndarray:
@@ -79,10 +97,10 @@ def _require_degrees(points: np.ndarray, row_of: np.ndarray, fault: str) -> None
         return
     first = int(np.argmin(fit))
     example = f"row {row_of[first] + 1} has x = {points[first, 0]:.7g}, y = {points[first, 1]:.7g}"
-    if _fit_degrees(points[:, ::-1]).all():
+    if _within(points, 90 + _ROUNDING, 360 + _ROUNDING).all():
         raise InputError(
             f"Latitudes pass 90°: {example}. Longitude and latitude are probably swapped. Swap them back (in QGIS, "
-            "'Swap X and Y coordinates'), or give the true CRS with --crs."
+            f"'Swap X and Y coordinates'), or read the file latitude first with --crs \"{_LATITUDE_FIRST}\"."
         )
     if fit.mean() > 0.5:
         raise InputError(f"{fault}: {example}. Most others can, so mend or delete that row.")
@@ -98,8 +116,8 @@ def _transformed(
         _require_on_the_map(points, row_of, crs, transformer, step)
         geometries = _with_short_edges(geometries, _rows_with_long_edges(points, row_of, step), step)
         points, row_of = shapely.get_coordinates(geometries, return_index=True)
-    lonlat = np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
-    if not (finite := _within(lonlat, 720, 91)).all():
+    lonlat = _unprojected(points, crs, transformer)
+    if not (finite := _within(lonlat, 2 * _FARTHEST_EAST, 91)).all():
         raise _off_the_map(points, row_of, int(np.argmin(finite)), crs)
     if transformer.accuracy < 0 and "ballpark" in transformer.description.lower() and not _is_wgs84_like(crs):
         warnings.append(
@@ -114,12 +132,24 @@ def _transformed(
     return shapely.set_coordinates(geometries.copy(), lonlat), lonlat
 
 
+def _unprojected(points: np.ndarray, crs: pyproj.CRS, transformer: pyproj.Transformer) -> np.ndarray:
+    """A vertex just off the edge of the map takes the place of a point beside it that is on the map."""
+    lonlat = np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
+    off = np.flatnonzero(~np.isfinite(lonlat).all(axis=1))
+    for metres, way in product(_NUDGES if crs.is_projected else (), ((1, 0), (-1, 0), (0, 1), (0, -1))):
+        if len(off):
+            moved = points[off] + np.array(way) * metres / crs.axis_info[0].unit_conversion_factor
+            lonlat[off] = np.column_stack(transformer.transform(moved[:, 0], moved[:, 1]))
+            off = off[~np.isfinite(lonlat[off]).all(axis=1)]
+    return lonlat
+
+
 def _require_on_the_map(
     points: np.ndarray, row_of: np.ndarray, crs: pyproj.CRS, transformer: pyproj.Transformer, step: float
 ) -> None:
     """Many projections turn any number into some place. That place then projects to another number."""
     sample = np.linspace(0, len(points) - 1, 50).astype(int)
-    lon, lat = transformer.transform(points[sample, 0], points[sample, 1])
+    lon, lat = _unprojected(points[sample], crs, transformer).T
     _, northings = transformer.transform(lon, lat, direction="INVERSE")
     # Only northings are compared: a world map may be drawn on past 180°, where eastings come back a turn away.
     returned = np.abs(northings - points[sample, 1]) < step
@@ -145,18 +175,22 @@ def _rows_with_long_edges(points: np.ndarray, row_of: np.ndarray, step: float) -
 
 def _with_short_edges(geometries: np.ndarray, rows: np.ndarray, step: float) -> np.ndarray:
     """An edge is straight in the CRS that it was drawn in, so it gains vertices before it is transformed."""
-    rows = rows[is_polygon(geometries[rows])]
+    has_polygons = is_polygon(geometries).any()
+    rows = rows[is_polygon(geometries[rows]) if has_polygons else shapely.get_dimensions(geometries[rows]) == 1]
     limits.check_outline(shapely.length(geometries[rows]).sum() / step * _LONGEST_EDGE / _METRES_PER_DEGREE)
     parts, row_of_part = shapely.get_parts(geometries[rows], return_index=True)
     rings, part_of_ring = shapely.get_rings(parts, return_index=True)
-    points, ring_of = shapely.get_coordinates(rings, return_index=True)
-    dense, dense_ring_of = subdivide(points, ring_of, step)
+    points, line_of = shapely.get_coordinates(rings if has_polygons else parts, return_index=True)
+    dense, dense_line_of = subdivide(points, line_of, step)
     if len(dense) == len(points):
         return geometries
-    shapely.linearrings(dense, indices=dense_ring_of, out=rings)
-    shapely.polygons(rings, indices=part_of_ring, out=parts)
+    if has_polygons:
+        shapely.linearrings(dense, indices=dense_line_of, out=rings)
+        shapely.polygons(rings, indices=part_of_ring, out=parts)
+    else:
+        shapely.linestrings(dense, indices=dense_line_of, out=parts)
     result = geometries.copy()
-    result[rows] = shapely.multipolygons(parts, indices=row_of_part)
+    result[rows] = (shapely.multipolygons if has_polygons else shapely.multilinestrings)(parts, indices=row_of_part)
     return result
 
 

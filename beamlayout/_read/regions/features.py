@@ -11,8 +11,9 @@ import pandas as pd
 import shapely
 
 from ..._errors import InputError
-from ..._model.columns import folded, free_names, plain_column, plain_text
+from ..._model.columns import folded, free_names, labels, plain_column, plain_text
 from . import limits
+from .demand import DOUBTS
 from .geometry import clean_geometries
 from .names import guess_name_field
 
@@ -20,7 +21,7 @@ _KEY = "beamlayout"  # in `DataFrame.attrs`, which pandas carries through filter
 
 
 def remember(table: gpd.GeoDataFrame, source: dict[str, Any], warnings: Iterable[str]) -> None:
-    table.attrs = {_KEY: {"source": source, "warnings": list(dict.fromkeys(warnings))}}
+    table.attrs[_KEY] = {"source": source, "warnings": list(dict.fromkeys(warnings))}
 
 
 def gather(regions: Any) -> tuple[gpd.GeoDataFrame, dict[str, Any], list[str]]:
@@ -39,7 +40,9 @@ def gather(regions: Any) -> tuple[gpd.GeoDataFrame, dict[str, Any], list[str]]:
     source = dict(next(filter(None, sources), {}))
     if source:
         source["inputs"] = list(dict.fromkeys(path for each in sources for path in each.get("inputs", [])))
-    return combine(tables, warnings), source, warnings
+    table = combine(tables, warnings)
+    table.attrs[DOUBTS] = dict(doubt for item in items for doubt in getattr(item, "attrs", {}).get(DOUBTS, {}).items())
+    return table, source, warnings
 
 
 def clean_table(attributes: pd.DataFrame, geometries: np.ndarray, crs: Any, warnings: list[str]) -> gpd.GeoDataFrame:
@@ -49,7 +52,7 @@ def clean_table(attributes: pd.DataFrame, geometries: np.ndarray, crs: Any, warn
     attributes = attributes.reset_index(drop=True)
     names = [plain_text(str(name)) for name in attributes.columns]
     if "geometry" in names or len(set(names)) < len(names):
-        names = free_names(names, ["geometry"], warnings)
+        names = free_names(names, ["geometry"], warnings, key=str)  # so that an option can tell `NAME` from `name`
     columns = {name: plain_column(attributes.iloc[:, position]) for position, name in enumerate(names)}
     geometry = gpd.array.from_shapely(clean_geometries(geometries, crs, warnings), crs=4326)
     return gpd.GeoDataFrame({**columns, "geometry": geometry}, index=pd.RangeIndex(len(geometries)))
@@ -78,7 +81,9 @@ def combine(tables: list[gpd.GeoDataFrame], warnings: list[str]) -> gpd.GeoDataF
 
 
 def _share_names(tables: list[pd.DataFrame], common: str, warnings: list[str]) -> None:
-    guesses = [guess_name_field(table) for table in tables]
+    guesses = [
+        common if common in table and any(labels(table[common])) else guess_name_field(table) for table in tables
+    ]
     if len(fields := list(dict.fromkeys(filter(None, guesses)))) > 1:
         for table, guess in zip(tables, guesses, strict=True):
             if guess:

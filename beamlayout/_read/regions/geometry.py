@@ -1,4 +1,4 @@
-"""From the geometries that a table holds to valid polygons in EPSG:4326."""
+"""From the geometries that a table holds to valid polygons, or else points and lines, in EPSG:4326."""
 
 from typing import Any
 from weakref import WeakValueDictionary
@@ -9,8 +9,9 @@ import shapely
 from ..._geometry.hulls import is_polygon
 from ..._text import counted, some_of
 from . import limits
-from .antimeridian import within_180
+from .antimeridian import others_within_180, within_180
 from .crs import to_lonlat
+from .lines import fill_closed_lines, unite_collections
 from .repair import polygons_in, repaired
 
 # Shapes never change, so what `read_regions` found valid need not be tested again by `Problem`. Keyed by `id`.
@@ -18,22 +19,33 @@ _known_valid: WeakValueDictionary[int, shapely.Geometry] = WeakValueDictionary()
 
 
 def clean_geometries(geometries: np.ndarray, crs: Any, warnings: list[str]) -> np.ndarray:
-    """Polygons come back valid, flat and within ±180°. Points and lines are only transformed."""
+    """Polygons come back valid, flat and within ±180°. Points and lines beside them are only transformed."""
     limits.check_vertices(shapely.get_num_coordinates(geometries).sum())
     geometries = geometries.copy()
     raised = shapely.has_z(geometries) | (shapely.get_coordinate_dimension(geometries) > 2)
     geometries[raised] = shapely.force_2d(geometries[raised])
     _open_collections(geometries, warnings)
+    if not is_polygon(geometries).any() and len(closed := fill_closed_lines(geometries)):
+        warnings.append(f"The closed lines in {listed_rows(closed)} were taken as the outlines of polygons.")
+        _open_collections(geometries, warnings)
+    if not (has_polygons := is_polygon(geometries).any()):
+        unite_collections(geometries)
     geometries = to_lonlat(geometries, crs, warnings)
 
-    rows = np.flatnonzero(is_polygon(geometries))
+    rows = np.flatnonzero(is_polygon(geometries) if has_polygons else shapely.get_num_coordinates(geometries))
     limits.check_outline(shapely.length(geometries[rows]).sum())
-    geometries[rows], crossed = within_180(geometries[rows])
+    geometries[rows], crossed = (within_180 if has_polygons else others_within_180)(geometries[rows])
     if crossed.any():
         warnings.append(
             f"In {listed_rows(rows[crossed])}, an edge spans more than 180° of longitude. It was taken the short way "
             "round the globe; add vertices along it if the long way was meant."
         )
+    if has_polygons:
+        _repair(geometries, rows, warnings)
+    return geometries
+
+
+def _repair(geometries: np.ndarray, rows: np.ndarray, warnings: list[str]) -> None:
     rows = rows[[id(shape) not in _known_valid for shape in geometries[rows]]]
     valid = shapely.is_valid(geometries[rows])
     _known_valid.update((id(shape), shape) for shape in geometries[rows[valid]])
@@ -43,7 +55,6 @@ def clean_geometries(geometries: np.ndarray, crs: Any, warnings: list[str]) -> n
             geometries[row] = repaired(geometries[row])
         geometries[invalid] = within_180(geometries[invalid])[0]
         warnings.append(f"Repaired invalid polygons ({reason}) in {listed_rows(invalid)}, keeping all of each outline.")
-    return geometries
 
 
 def listed_rows(positions: np.ndarray) -> str:

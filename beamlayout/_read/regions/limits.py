@@ -33,6 +33,14 @@ def check_vertices(count: float) -> None:
         )
 
 
+def check_text(size: int) -> None:
+    if size > MAX_TEXT_BYTES:
+        raise InputError(
+            f"It is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB for text formats. Simplify the outlines, or "
+            "save it as a GeoPackage."
+        )
+
+
 def check_columns(count: int) -> None:
     if count > MAX_COLUMNS:
         raise InputError(f"There are {count:,} fields, above the limit of {MAX_COLUMNS:,}. Delete those not needed.")

@@ -3,15 +3,20 @@
 import numpy as np
 import shapely
 
-_SLIVER = 1e-7  # degrees, about 1 cm: half the width given to a part of an outline that has no area
+SLIVER = 1e-7  # degrees, about 1 cm: half the width given to a part of an outline that has no area
 
 
-def polygons_in(geometry: shapely.Geometry) -> tuple[list[shapely.Polygon], bool]:
-    """The polygons in a collection of any depth, and whether it holds points or lines too."""
+def simple_parts(geometry: shapely.Geometry) -> np.ndarray:
+    """The points, lines and polygons in a collection of any depth."""
     parts = shapely.get_parts(geometry)
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
         parts = shapely.get_parts(parts)
-    parts = parts[~shapely.is_empty(parts)]
+    return parts[~shapely.is_empty(parts)]
+
+
+def polygons_in(geometry: shapely.Geometry) -> tuple[list[shapely.Polygon], bool]:
+    """Its polygons, and whether it holds points or lines too."""
+    parts = simple_parts(geometry)
     areal = shapely.get_dimensions(parts) == 2
     return list(parts[areal]), not areal.all()
 
@@ -26,5 +31,5 @@ def repaired(polygon: shapely.Geometry) -> shapely.Geometry:
         return area
     edges = np.flatnonzero((lost[:-1] | lost[1:]) & (ring_of[:-1] == ring_of[1:]))
     lines = shapely.linestrings(np.stack([points[edges], points[edges + 1]], axis=1))
-    slivers = shapely.buffer(lines, _SLIVER, cap_style="square")
+    slivers = shapely.buffer(lines, SLIVER, cap_style="square")
     return shapely.union_all([area, *slivers])

@@ -18,6 +18,7 @@ from .demand import read_demand
 from .features import gather, remember
 from .geometry import listed_rows
 from .names import STRAY_COLUMN, guess_name_field
+from .nesting import nesting_warnings
 
 _RESERVED = ("fid", "geom", "geometry", *REGION_COLUMNS)
 
@@ -41,6 +42,7 @@ def prepare_regions(regions: Any, options: ModelOptions) -> RegionTable:
     if fields["group_by"]:
         region_of_row, names = _groups(rows[fields["group_by"]], row_names, remarks)
     limits.check_regions(len(np.unique(region_of_row[has_polygon])))
+    remarks += nesting_warnings(np.asarray(rows.geometry.array), region_of_row, names)
     demand: np.ndarray = np.ones(len(names))
     if fields["demand_field"]:
         demand = np.bincount(region_of_row, read_demand(rows[fields["demand_field"]], has_polygon, row_names, remarks))

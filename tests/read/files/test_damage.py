@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import beamlayout as bl
-from tests.samples import FORMATS, contents, quick_layout, sample, save, zipped
+from tests.samples import FORMATS, contents, quick_layout, sample, save, tarred, zipped
 
 _EXAMPLES = settings().max_examples // 2
 places = st.integers(0, 2**32)
@@ -72,7 +72,7 @@ def survives_damage(folder, attempt):
     return outcomes
 
 
-@pytest.mark.parametrize("suffix", [*FORMATS, ".zip"])
+@pytest.mark.parametrize("suffix", [*FORMATS, ".zip", ".dxf"])
 def test_a_damaged_input_gives_a_problem_or_a_refusal(tmp_path, suffix):
     (folder := tmp_path / "in").mkdir()
     path = saved(folder, suffix)
@@ -84,12 +84,27 @@ def test_a_damaged_input_gives_a_problem_or_a_refusal(tmp_path, suffix):
     assert "refused" in survives_damage(folder, attempt)
 
 
+@pytest.mark.parametrize(("suffix", "part"), [(".tab", ".map"), (".tab", ".dat"), (".tab", ".id"), (".mif", ".mid")])
+def test_a_side_file_cut_short_is_refused(tmp_path, suffix, part):
+    file = (path := save(sample(), tmp_path / f"a{suffix}")).with_suffix(part)
+    file.write_bytes(file.read_bytes()[: int(0.6 * file.stat().st_size)])
+    with pytest.raises(bl.InputError, match="cut short"):
+        bl.read_regions(path)
+
+
+def test_a_tar_that_ends_between_its_files_is_refused(tmp_path):
+    path = tarred(tmp_path / "a.tar", {"a.geojson": sample().to_json().encode(), "b.txt": b"b"}, compression="")
+    path.write_bytes(path.read_bytes().partition(b"b.txt")[0])
+    with pytest.raises(bl.InputError, match="cut short"):
+        bl.read_regions(path)
+
+
 def test_a_damaged_result_gives_a_layout_or_a_refusal(tmp_path):
     quick_layout(sample()).to_file(path := tmp_path / "result.gpkg")
     assert "refused" in survives_damage(tmp_path, lambda: bl.read_layout(path).summary())
 
 
-@pytest.mark.parametrize("suffix", [*FORMATS, ".zip"])
+@pytest.mark.parametrize("suffix", [*FORMATS, ".zip", ".dxf"])
 @pytest.mark.parametrize("share", [0.5, 0.9])
 def test_a_file_cut_short_is_never_read_as_fewer_regions(tmp_path, suffix, share):
     (folder := tmp_path / "in").mkdir()

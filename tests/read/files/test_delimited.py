@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 
 import pytest
 import shapely
@@ -43,8 +44,19 @@ def read(tmp_path):
         "Regions;;\nExported;by;us\n;;\n" + text_of(";"),
         text_of(spell=lambda shape: shape.wkt.lower()),
         text_of(spell=lambda shape: shape.wkb_hex),
+        text_of(spell=lambda shape: "\\x" + shape.wkb_hex.lower()),
+        text_of(spell=shapely.to_geojson),
+        text_of(
+            ";",
+            spell=lambda shape: json.dumps(
+                {"coordinates": shape.__geo_interface__["coordinates"], "type": shape.geom_type}
+            ),
+        ),
+        text_of(spell=lambda shape: str(shape.__geo_interface__)),
+        text_of().replace("\n", "\n#adm1+name,#population,#geo+bounds\n", 1),
+        "Exported,by,us\n" + text_of(),
     ],
-    ids=range(13),
+    ids=range(19),
 )
 def test_spreadsheet_habits_do_not_change_the_table(read, text):
     regions = read(text)
@@ -70,6 +82,15 @@ def test_codes_stay_text(read):
 
 def test_a_first_row_without_geometry_is_not_the_header(read):
     assert names_of(read(f"name,wkt\nA,\nB,NULL\nC,{SQUARE}\n")) == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize("header", ["name,homes,wkt", "name,homes,ground", ",homes,wkt"])
+@pytest.mark.parametrize("second", ["A,1,unknown", "text,number,see the map"])
+def test_line_2_is_not_the_header_and_is_not_lost(read, header, second):
+    regions = read(f"{header}\n{second}\nB,2,{SQUARE}\n")
+    assert regions.iloc[:, 0].tolist() == [second.partition(",")[0], "B"]
+    assert regions.columns[0] == (header.partition(",")[0] or "field_1")
+    assert f"Line 2 has {second.rpartition(',')[2]!r} in place of a geometry" in warnings_of(regions)
 
 
 def test_the_polygon_column_is_preferred_to_a_column_of_points(read):
@@ -101,9 +122,11 @@ def test_an_outline_may_be_longer_than_pythons_usual_cell(read):
         (f"name,wkt\nA,{SQUARE[1:-1]}\n", "Line 2 .*double quotes"),
         (f"wkt,share\n{SQUARE},1,5\n", "Line 2 has more cells than the header"),
         (f'wkt\n"SRID=999999;{SQUARE[1:]}\n', "CRS 'EPSG:999999' is not known.*--crs"),
-        ("name,lon,lat\nA,1,2\n", "column of WKT"),
+        ("name,east,north\nA,1,2\n", "latitude and longitude, or with a column of WKT"),
+        ('name,shape\nA,"{""type"": ""Polygon"", ""coordinates"": [[1]]}"\n', "Line 2 .*not WKT or GeoJSON"),
+        (f'name,wkt\nA,"POLYGN ((0 0, 1 0, 1 1, 0 0))"\nB,{SQUARE}\n', "Line 2 .*not WKT"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_row_that_cannot_be_trusted_is_refused_by_its_line(read, text, message):
     with pytest.raises(bl.InputError, match=message):

@@ -32,7 +32,7 @@ def test_each_format_gives_the_sample_without_a_sound_or_a_trace(tmp_path, suffi
     assert regions["homes"].tolist() == [12, 5, 30]
     assert contents(tmp_path) == before
     assert capfd.readouterr() == ("", "")
-    assert ("no CRS" in warnings_of(regions)) == (suffix in (".csv", ".topojson"))
+    assert ("no CRS" in warnings_of(regions)) == (suffix in (".csv", ".tsv", ".topojson", ".xlsx", ".ods"))
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -46,7 +46,7 @@ def test_where_keeps_the_matching_rows(tmp_path, suffix):
         bl.read_regions(path, where="homes > 99")
 
 
-@pytest.mark.parametrize("suffix", [".shp", ".gpkg", ".geojson", ".gdb", ".gml", ".csv"])
+@pytest.mark.parametrize("suffix", [".shp", ".gpkg", ".geojson", ".gdb", ".gml", ".csv", ".tab", ".mif", ".xlsx"])
 def test_a_zip_with_a_subfolder_and_litter_is_read(tmp_path, suffix):
     files = contents(save(sample(), tmp_path / "plain" / f"régions{suffix}").parent)
     members = {f"Données 2024/{name}": content for name, content in files.items()}
@@ -62,7 +62,7 @@ def test_a_gzip_and_a_folder_are_read(tmp_path):
     assert_is_sample(bl.read_regions(tmp_path / "folder"))
 
 
-@pytest.mark.parametrize("suffix", [".shp", ".gpkg", ".kml", ".fgb", ".gdb"])
+@pytest.mark.parametrize("suffix", [".shp", ".gpkg", ".kml", ".fgb", ".gdb", ".tab", ".mif", ".ods", ".sqlite"])
 def test_the_path_may_hold_any_characters_and_the_extension_any_case(tmp_path, suffix):
     save(sample(), tmp_path / "plain" / f"a{suffix}")
     folder = (tmp_path / "plain").rename(tmp_path / "Été 2024! (copy); #1 %20")
@@ -71,7 +71,10 @@ def test_the_path_may_hold_any_characters_and_the_extension_any_case(tmp_path, s
     assert_is_sample(bl.read_regions(folder / f"mes régions!.v2{suffix.title()}"))
 
 
-@pytest.mark.parametrize(("suffix", "misnomer"), [(".geojson", ".txt"), (".gpkg", ".shp"), (".kml", ".kmz")])
+@pytest.mark.parametrize(
+    ("suffix", "misnomer"),
+    [(".geojson", ".txt"), (".gpkg", ".shp"), (".kml", ".kmz"), (".xlsx", ".zip"), (".sqlite", ".gpkg")],
+)
 def test_the_content_tells_the_format(tmp_path, suffix, misnomer):
     assert_is_sample(bl.read_regions(save(sample(), tmp_path / f"a{suffix}").rename(tmp_path / f"a{misnomer}")))
 
@@ -157,7 +160,16 @@ def test_warnings_outlast_filtering_and_sorting(tmp_path):
         ("a.gpkg", b"", "is empty"),
         ("a.csv", b"\xef\xbb\xbf \r\n", "is empty"),
         ("a.gpkg", b"hello", "not a GIS file"),
-        ("a.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a GIS file"),
+        ("a.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "a picture"),
+        ("a.bin", b"\1\2\0\0\0\0", "not a GIS file"),
+        ("a.parquet", b"PAR1\x15\0\0\0", "GeoParquet.*QGIS"),
+        ("a.gxt", b"[FormatInfo]\r\nformat_ver=1\r\n", "GXT.*CSV"),
+        ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", "Office file.*xlsx"),
+        ("a.7z", b"7z\xbc\xaf\x27\x1c\0\4", "7z archive.*Unpack"),
+        ("a.dwg", b"AC1032\0\0\0\0", "DWG.*DXF"),
+        ("a.gpx", b'<?xml version="1.0"?>\n<gpx version="1.1"/>', "GPX.*QGIS"),
+        ("a.gml", b"<ows:ExceptionReport/>", "server's error"),
+        ("a.json", b'{"error": {"code": 400}}', "server's error"),
         ("a.txt", b"Dear colleague,\nthe regions follow.\n", "not a GIS file"),
         ("a.zip", b"<!DOCTYPE html><html><body>Not found</body></html>", "a web page"),
         ("a.zip", b"PK\x05\x06" + bytes(18), "holds no GIS file"),

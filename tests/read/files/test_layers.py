@@ -26,13 +26,14 @@ def placemark(name, x, extra=""):
 
 
 @pytest.mark.parametrize("declared", [None, "Unknown"])
-def test_the_one_polygon_layer_is_chosen(tmp_path, declared):
+def test_the_one_polygon_layer_is_chosen_or_else_the_one_of_points_or_lines(tmp_path, declared):
     path = save(table_of("POINT (1 2)"), tmp_path / "a.gpkg", layer="towns", geometry_type=declared)
-    save(table_of("LINESTRING (1 2, 3 4)"), path, layer="roads", geometry_type=declared)
     save(pd.DataFrame({"styleQML": ["<qgis/>"]}), path, layer="layer_styles")
-    with pytest.raises(bl.InputError, match=r"no polygons.*towns"):
-        bl.read_regions(path)
     save(sample()[:0], path, layer="draft", geometry_type="Polygon")
+    assert bl.read_regions(path).geometry[0].wkt == "POINT (1 2)"
+    save(table_of("LINESTRING (1 2, 3 4)"), path, layer="roads", geometry_type=declared)
+    with pytest.raises(bl.InputError, match=r"2 layers of points or lines\. Choose one with --layer: towns, roads"):
+        bl.read_regions(path)
     assert_is_sample(bl.read_regions(save(sample(), path, layer="areas", geometry_type=declared)))
 
 
@@ -63,6 +64,28 @@ def test_a_broken_file_in_an_archive_is_not_passed_over_for_another(tmp_path):
         bl.read_regions(path)
     with pytest.raises(bl.InputError, match=r"new\.shp: It is damaged"):
         bl.read_regions(path, layer="new")
+
+
+def test_a_copy_in_another_format_does_not_hide_the_layer_that_it_repeats(tmp_path):
+    save(sample(), tmp_path / "in" / "regions.shp")
+    save(sample()[:1], tmp_path / "in" / "regions.tab")
+    (tmp_path / "in" / "regions.csv").write_text("name,lat,lon\nÉvry,48,2\n", "cp1252")
+    for layer in (None, "regions", "regions.shp"):
+        assert_is_sample(regions := bl.read_regions(tmp_path / "in", layer=layer))
+        assert warnings_of(regions) == ""
+    assert names_of(bl.read_regions(tmp_path / "in", layer="regions.tab")) == NAMES[:1]
+
+
+@pytest.mark.parametrize(
+    ("members", "message"),
+    [
+        ({"inner.shp.zip": b"PK\3\4", "readme.txt": "Hello"}, "archive inside another"),
+        ({"b.parquet": b"PAR1"}, "GeoParquet"),
+    ],
+)
+def test_what_an_archive_holds_in_place_of_regions_is_named(tmp_path, members, message):
+    with pytest.raises(bl.InputError, match=f"{next(iter(members))}: It is .*{message}"):
+        bl.read_regions(zipped(tmp_path / "a.zip", members))
 
 
 def test_geojson_answers_to_its_own_name_and_its_files(tmp_path):

@@ -1,4 +1,7 @@
+import re
+
 import numpy as np
+import pyproj
 import pytest
 import shapely
 
@@ -57,6 +60,58 @@ def test_a_placeholder_crs_counts_as_none(tmp_path):
 def test_values_that_cannot_be_in_their_crs_are_refused(table, crs, message):
     with pytest.raises(bl.InputError, match=message):
         bl.Problem(table.set_crs(crs, allow_override=True))
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".shp", ".csv"])
+def test_the_advice_for_swapped_axes_works(tmp_path, suffix):
+    path = save(table_of(shapely.box(35, -120, 38, -115)), tmp_path / f"a{suffix}")
+    with pytest.raises(bl.InputError, match="swapped") as refusal:
+        bl.read_regions(path)
+    advised = re.search('--crs "(.*)"', str(refusal.value))[1]
+    assert bl.read_regions(path, crs=advised).total_bounds.tolist() == [-120, 35, -115, 38]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "+proj=longlat +datum=WGS84", pyproj.CRS(4258).to_wkt()], ids=range(3))
+def test_no_other_crs_option_swaps_the_axes(tmp_path, crs):
+    assert_is_sample(bl.read_regions(save(sample(), tmp_path / "a.csv"), crs=crs))
+
+
+@pytest.mark.parametrize(
+    "crs", ["ESRI:54009", "ESRI:54030", "ESRI:54012", "EPSG:8857", "+proj=hammer", "+proj=natearth"]
+)
+@pytest.mark.parametrize("beyond", [0, 0.005, 40])
+def test_a_vertex_on_the_edge_of_a_world_map_is_read(crs, beyond):
+    edges = table_of(shapely.box(177, -18, 180, -16), shapely.box(-180, 65, -175, 68), shapely.box(170, 50, 180, 51))
+    projected = edges.segmentize(0.05).to_crs(crs)
+    rounded = projected.transform(lambda points: points + np.sign(points) * [beyond, 0])
+    found = bl.Problem(rounded).regions.geometry
+    assert shapely.area(shapely.symmetric_difference(found.array, edges.geometry.array)).max() < 0.05
+
+
+@pytest.mark.parametrize("crs", [4326, 4230, None])
+@pytest.mark.parametrize("turns", [-3, -1, 1, 2])
+def test_longitudes_wrap_by_whole_turns(crs, turns):
+    regions = sample().set_crs(crs, allow_override=True)
+    moved = regions.set_geometry(regions.translate(360 * turns))
+    assert_same_ground(bl.Problem(moved).regions, bl.Problem(regions).regions)
+    assert "wrapped" in warnings_of(moved)
+
+
+@pytest.mark.parametrize("suffix", [".shp", ".csv", ".xlsx", ".dxf"])
+@pytest.mark.parametrize(
+    ("crs", "keywords"),
+    [
+        (4326, "Projection GEOGRAPHIC\nDatum WGS84\nUnits DD"),
+        (32631, "Projection UTM\nZone 31\nDatum WGS84\nUnits METERS"),
+    ],
+    ids=["degrees", "utm"],
+)
+def test_an_arcinfo_prj_is_read(tmp_path, suffix, crs, keywords):
+    path = save(sample()[:2].to_crs(crs), tmp_path / f"a{suffix}")
+    path.with_suffix(".prj").write_text(f"{keywords}\nZunits NO\nParameters\n")
+    regions = bl.read_regions(path)
+    assert_same_ground(regions, sample()[:2], tolerance=0.005)
+    assert "CRS" not in warnings_of(regions)
 
 
 def test_a_doubtful_place_or_datum_is_reported():

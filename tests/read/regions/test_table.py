@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
+from hypothesis import given
+from hypothesis import strategies as st
 
 import beamlayout as bl
 from beamlayout._model.options import ModelOptions
@@ -35,6 +37,13 @@ def demand_of(*values):
         ({"economy": ["a", "a", "b"], "code": ["01", "02", "03"], "province": NAMES}, "province"),
         ({"homes": [1, 2, 3], "country": ["FRA"] * 3}, None),
         ({"day": ["2024-01-01", "2024-01-02", "2024-01-03"]}, None),
+        ({"name": ["France"] * 3, "province": NAMES}, "province"),
+        ({"name": ["Zone"] * 3, "zone_id": [4, 5, 6]}, "zone_id"),
+        ({"NAME": ["France"] * 3, "homes": [1, 2, 3]}, "NAME"),
+        ({"nameStatus": ["official"] * 3, "localId": ["one", "two", "six"], "text": NAMES}, "text"),
+        ({"sourceOfName": ["Agency"] * 3}, None),
+        ({"name": [{"fr": name} for name in NAMES], "code": list("abc")}, "code"),
+        ({"name": [f"<b>{name}</b>" for name in NAMES], "nom": NAMES}, "nom"),
     ],
 )
 def test_the_name_field_is_guessed_and_a_real_guess_reported(columns, guess):
@@ -110,8 +119,37 @@ def test_bad_demand_is_refused_by_its_row(value, fault):
 
 def test_a_point_before_three_digits_is_doubted():
     with pytest.raises(bl.InputError, match=r"'1\.500', which is ambiguous"):
-        demand_of("2,5", "1.500", "3")
+        demand_of("1.500", "2,500", "3")
     assert "taken as a decimal point" in warnings_of(with_columns(homes=["2", "1.500", "3"]), demand_field="homes")
+
+
+@pytest.mark.parametrize(
+    ("other", "text", "number", "remark"),
+    [
+        ("1,234,567", "850,000", 850_000, ""),
+        ("1.234.567", "850.000", 850_000, ""),
+        ("1,234.5", "850,000", 850_000, ""),
+        ("1.234,5", "850,000", 850, ""),
+        ("0,25", "1,500", 1.5, ""),
+        ("2,5", "1.500", 1500, "'1.500' was taken as a mark of thousands"),
+        ("2.5", "1,500", 1500, "'1,500' was taken as a mark of thousands"),
+        ("1.234.567", "1,500", 1.5, "'1,500' was taken as a decimal comma"),
+    ],
+)
+def test_the_other_numbers_of_a_field_settle_an_ambiguous_one(other, text, number, remark):
+    assert demand_of(other, text, "3")[1] == number
+    found = warnings_of(with_columns(name=NAMES, homes=[other, text, "3"]), demand_field="homes")
+    assert remark in found if remark else not found
+
+
+def test_numbers_that_contradict_each_other_settle_nothing():
+    with pytest.raises(bl.InputError, match="'850,000', which is ambiguous"):
+        demand_of("1,234,567", "850,000", "2,5")
+
+
+@given(st.lists(st.integers(1, 10**9), min_size=2, max_size=2), st.integers(10**6, 10**9), st.sampled_from(",. '"))
+def test_whole_numbers_in_groups_are_read_if_one_has_millions(numbers, large, mark):
+    assert demand_of(*(f"{number:,}".replace(",", mark) for number in (*numbers, large))) == [*numbers, large]
 
 
 def test_demand_may_not_be_zero_everywhere_and_is_not_needed_without_a_polygon():

@@ -1,0 +1,119 @@
+"""MapInfo's TAB, and its MIF with a MID."""
+
+import re
+from dataclasses import replace
+
+from ..._errors import InputError
+from ..._model import parse
+from ..regions import limits
+from .cells import filtered, typed_table
+from .delimited import rows_of
+from .gdal import Dataset
+from .source import Features, Layer, Source, damaged, head_of, link
+from .stored_text import AS_STORED, decoded, encoding_of
+from .text import utf8_copy
+
+TAB_START = re.compile(r"!table\b", re.IGNORECASE)
+MIF_START = re.compile(r"version\s+\d+\s(?s:.*?)^\s*columns\s+\d", re.IGNORECASE | re.MULTILINE)
+_CHARSET = re.compile(rb'charset[ \t]+"?([\w-]+)"?', re.IGNORECASE)
+_WINDOWS = {
+    "latin2": 1250, "cyrillic": 1251, "latin1": 1252, "greek": 1253, "turkish": 1254, "hebrew": 1255, "arabic": 1256,
+    "balticrim": 1257, "vietnamese": 1258, "thai": 874, "japanese": 932, "simpchinese": 936, "korean": 949,
+    "tradchinese": 950,
+}  # fmt: skip
+_OWN_DATA = re.compile(rb'^\s*type\s+"?(native|linked|dbf)\b', re.IGNORECASE | re.MULTILINE)
+_OTHER_TABLES = re.compile(rb"^\s*(create\s+view|open\s+table)|IsSeamless\W+TRUE", re.IGNORECASE | re.MULTILINE)
+_NUMERIC_FIELD = re.compile(rb"(?im)^(\s*(\S+)\s+)(?:float|decimal|(?:small|large)int|integer)\b.*?(?=\r?$)")
+_OBJECT = re.compile(rb"(?im)^[ \t]*(none|point|line|pline|region|arc|text|rect|roundrect|ellipse|multipoint)\b")
+_POSITION = re.compile(rb"(?m)^[ \t]*[-+.\d]+[ \t]+[-+.\d]")
+
+
+def tab_layers(source: Source) -> list[Layer]:
+    header, staged = head_of(source.path, 2**20), source.new_folder() / "input.tab"
+    if _OTHER_TABLES.search(header) or not _OWN_DATA.search(header):
+        raise InputError(
+            "It is a MapInfo view, raster or link, which only points to other data, or it is cut short. In MapInfo, "
+            "save a copy of the table."
+        )
+    staged.write_bytes(re.sub(rb"(?i)(!charset\s+)\S+", rb"\1Neutral", _neutral(header)))
+    parts = {suffix: source.beside(suffix) for suffix in (".map", ".id", ".dat", ".dbf")}
+    if missing := [
+        suffix for suffix in (".map", ".id", ".dat") if not parts[suffix] and not (suffix == ".dat" and parts[".dbf"])
+    ]:
+        raise InputError(f"Its {missing[0]} file is missing. A MapInfo table needs its .dat, .map and .id beside it.")
+    files = {suffix: part for suffix, part in parts.items() if part}
+    for suffix, part in files.items():
+        link(part, staged.with_suffix(suffix))
+    # A .map may keep a vertex in a quarter of the bytes that other formats take.
+    dataset = Dataset(source, str(staged), 4 * files[".map"].stat().st_size, options=AS_STORED)
+
+    def read() -> Features:
+        attributes, geometries, crs = dataset.read()
+        table = head_of(files.get(".dat") or files[".dbf"], 12)
+        start, width = (int.from_bytes(table[at : at + 2], "little") for at in (8, 10))
+        if len(geometries) < (rows := int.from_bytes(table[4:8], "little")):
+            with (files.get(".dat") or files[".dbf"]).open("rb") as file:  # a deleted row stays, marked by a star
+                deleted = file.read()[start :: width or 1].count(b"*")
+            _require_all(len(geometries), rows - deleted)
+        texts = [
+            *attributes.columns,
+            *(cell for _, cells in attributes.items() for cell in cells if isinstance(cell, str)),
+        ]
+        encoding = encoding_of(source, " ".join(texts).encode("latin-1"), _declared(header), ".dat")
+        return filtered(Features(decoded(attributes, encoding), geometries, crs), source)
+
+    return [replace(layer, name=source.path.stem, read=read) for layer in dataset.layers()]
+
+
+def mif_layers(source: Source) -> list[Layer]:
+    declared = _declared(head_of(source.path, 2**12))
+    staged = utf8_copy(source, "input.mif", declared)
+    header, *body = re.split(
+        rb"(?im)^\s*data\s*$", staged.read_bytes().replace(b"\r\n", b"\n").replace(b"\r", b"\n"), maxsplit=1
+    )
+    if not body:
+        raise damaged("it has no line `Data`")
+    if body[0].count(b"\n") > min(limits.MAX_ROWS, limits.MAX_VERTICES):
+        limits.check_vertices(sum(1 for _ in _POSITION.finditer(body[0])))
+    # GDAL would read 12,5 or 12.500 in a field of integers as 12. As text, numbers are read like those of a CSV.
+    numeric = {match[2].decode() for match in _NUMERIC_FIELD.finditer(header)}
+    staged.write_bytes(_NUMERIC_FIELD.sub(rb"\1Char(254)", _neutral(header)) + b"Data" + body[0])
+    rows = 0
+    if mid := source.beside(".mid"):
+        table = utf8_copy(replace(source, path=mid), "input.mid", declared).rename(staged.with_suffix(".mid"))
+        delimiter = re.search(rb'(?i)delimiter\s+"([^\w"\n\x80-\xff])"', header)
+        with rows_of(table, delimiter[1].decode() if delimiter else "\t") as lines:
+            limits.check_rows(rows := sum(bool(cells) for _, cells in lines))
+    elif not re.search(rb"(?i)columns\s+0", header):
+        staged.write_bytes(re.sub(rb"(?is)columns\s+\d.*", b"Columns 0\n", header) + b"Data" + body[0])
+        source.warnings.append("Its .mid file is missing, so the regions have no names or other fields.")
+    objects = sum(1 for _ in _OBJECT.finditer(body[0])) if not re.search(rb"(?i)\bcollection\b", body[0]) else 0
+    dataset = Dataset(source, str(staged), options={"encoding": "UTF-8"})
+
+    def read() -> Features:
+        attributes, geometries, crs = dataset.read()
+        _require_all(len(geometries), max(rows, objects))
+        cells = [(name, [cell.strip() for cell in attributes[name].fillna("")]) for name in numeric & {*attributes}]
+        return filtered(
+            Features(attributes.assign(**typed_table(cells, len(geometries), source)), geometries, crs), source
+        )
+
+    return [replace(layer, name=source.path.stem, read=read) for layer in dataset.layers()]
+
+
+def _require_all(found: int, stored: int) -> None:
+    if found < stored:
+        raise damaged(f"{found:,} of its {stored:,} rows can be read")
+
+
+def _neutral(header: bytes) -> bytes:
+    """GDAL then leaves the text as it is. Files often name another character set than the one that they hold."""
+    return _CHARSET.sub(b'Charset "Neutral"', header)
+
+
+def _declared(header: bytes) -> str | None:
+    name = match[1].decode().lower() if (match := _CHARSET.search(header)) else ""
+    try:
+        return parse.encoding(str(_WINDOWS.get(name.removeprefix("windows"), name)))
+    except ValueError:
+        return None

@@ -1,0 +1,38 @@
+"""The CRS in a `.prj` file."""
+
+import numpy as np
+from pyogrio import raw
+
+from ..._errors import InputError
+from ..._gdal.quiet import quietly
+from .gdal import Dataset
+from .source import Source, head_of
+
+
+def crs_beside(source: Source) -> str | None:
+    """None if there is no such file, or `--crs` overrides it."""
+    import pyproj
+
+    prj = None if source.options.crs else source.beside(".prj")
+    data = head_of(prj, 2**20) if prj else b""
+    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    if not (text := data.decode(encoding, "replace").strip("\0 \t\r\n")):
+        return None
+    try:
+        return pyproj.CRS(text).to_wkt()
+    except pyproj.exceptions.CRSError:
+        if (crs := _as_gdal_reads(text, source)) and not pyproj.CRS(crs).is_engineering:
+            return crs
+    raise InputError("Its .prj file cannot be understood. Give the CRS with --crs.")
+
+
+def _as_gdal_reads(text: str, source: Source) -> str | None:
+    """GDAL also knows ArcInfo's lines of keywords, but only beside a Shapefile."""
+    empty = source.new_folder() / "empty.shp"
+    with quietly():
+        raw.write(str(empty), np.array([], object), [], [], driver="ESRI Shapefile", geometry_type="Point")
+    empty.with_suffix(".prj").write_text(text, "utf-8")
+    try:
+        return Dataset(source, str(empty)).info()["crs"]
+    except InputError:
+        return None

@@ -1,0 +1,48 @@
+"""The text in a Shapefile's or a MapInfo table's fields, which may be in any encoding."""
+
+import pandas as pd
+
+from ..._errors import InputError
+from .source import Source
+from .text import WESTERN, assumed_western, first_accented, mostly_valid
+
+# Latin-1 maps each byte to one character, so GDAL hands over the text as it is stored.
+AS_STORED = {"encoding": "ISO-8859-1"}
+
+
+def encoding_of(source: Source, text: bytes, declared: str | None, suffix: str) -> str:
+    if stated := source.options.encoding:
+        if "a".encode(stated) != b"a" or not _fits(text, stated):
+            raise InputError(f"Its {suffix} is not {stated} text. Give its true encoding with --encoding.")
+        return stated
+    if text.isascii():
+        return declared or "utf-8"
+    if _fits(text, "utf-8"):
+        if declared not in (None, "utf-8"):
+            source.warnings.append(
+                f"It is marked as {declared}, but holds UTF-8 and was read so; --encoding overrides."
+            )
+        return "utf-8"
+    if declared and _fits(text, declared):
+        # Text marked as Latin-1 often has Windows' œ and €, where Latin-1 has only control characters.
+        return WESTERN if declared == "iso8859-1" and _fits(text, WESTERN) else declared
+    western = WESTERN if _fits(text, WESTERN) else "latin-1"
+    source.warnings.append(assumed_western(first_accented(text.decode(western, "replace"))))
+    return western
+
+
+def _fits(text: bytes, encoding: str) -> bool:
+    """A field's width may cut its last character in two, so a few faults are allowed among many good letters."""
+    letters = text.decode(encoding, "replace")
+    is_multibyte = len("é€я中".encode(encoding, "replace")) > 4
+    return mostly_valid([letters]) if is_multibyte else "\ufffd" not in letters
+
+
+def decoded(attributes: pd.DataFrame, encoding: str) -> pd.DataFrame:
+    def decode(value: object) -> object:
+        return value.encode("latin-1").decode(encoding, "ignore") if isinstance(value, str) else value
+
+    for position, dtype in enumerate(attributes.dtypes):
+        if dtype.kind == "O":
+            attributes.isetitem(position, attributes.iloc[:, position].map(decode))
+    return attributes.rename(columns=decode)
