@@ -10,7 +10,7 @@ The names in `__all__` are the public interface. Modules that start with an unde
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from ._errors import BeamLayoutError, InputError, OptionError, OutputError, SolverError
+from ._errors import BeamLayoutError, InputError, OptionError, OutputError, RefitError, SolverError
 from ._version import __version__
 
 if TYPE_CHECKING:
@@ -44,6 +44,7 @@ __all__ = [
     "OutputError",
     "Problem",
     "Progress",
+    "RefitError",
     "SolverError",
     "SweepProgress",
     "Violation",

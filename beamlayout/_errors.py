@@ -1,5 +1,8 @@
 """The errors that users see. Each message names the cause and the cure."""
 
+from collections.abc import Sequence
+from typing import Any
+
 
 class BeamLayoutError(Exception):
     """Base of every error that beamlayout raises on purpose."""
@@ -19,3 +22,11 @@ class OutputError(BeamLayoutError):
 
 class SolverError(BeamLayoutError):
     """The method cannot handle this problem, or failed."""
+
+
+class RefitError(BeamLayoutError):
+    """An assignment has no valid refit. `violations` holds each `Violation` that stands in the way."""
+
+    def __init__(self, message: str, violations: Sequence[Any] = ()) -> None:
+        super().__init__(message)
+        self.violations = list(violations)

@@ -1,6 +1,7 @@
 """Small pieces of wording that messages share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 
 def counted(count: int, noun: str) -> str:
@@ -14,3 +15,28 @@ def some_of(names: Sequence[str], shown: int = 4) -> str:
 
 def east_or_west(longitude: float) -> str:
     return f"{abs(longitude):g}°{'W' if longitude < 0 else 'E'}"
+
+
+def all_of(items: Sequence[object]) -> str:
+    """Such as `3, 5 and 7`."""
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def beams_named(ids: Sequence[int], shown: int = 12) -> str:
+    """Such as `beam 3`, or `beams 3 and 7`."""
+    listed = all_of(ids) if len(ids) <= shown else some_of([str(beam) for beam in ids], shown)
+    return f"beam{'s' if len(ids) > 1 else ''} {listed}"
+
+
+def percent(share: float) -> str:
+    """Never 100% while something is missing."""
+    return f"{min(share, 0.999):.1%}" if share < 1 else "100%"
+
+
+def served_text(summary: Mapping[str, Any]) -> str:
+    """Such as `19 of 22 regions`. It speaks of the user's regions, and then of their parts."""
+    text = f"{summary['whole_served']:,} of {counted(summary['whole_regions'], 'region')}"
+    if summary["regions"] == summary["whole_regions"]:
+        return text
+    return f"{text} whole ({summary['served']:,} of {summary['regions']:,} parts)"

@@ -81,6 +81,11 @@ OPTIONS = (
         unset="equal demand",
     ),
     Option(
+        "PRIORITY_FIELD", "Priority field", Kind.FIELD, Section.SEARCH,
+        "What each feature is worth when not all can be served, such as its population.",
+        unset="equal priority",
+    ),
+    Option(
         "GROUP_BY", "Group field", Kind.FIELD, Section.MAIN,
         "Features that share a value, such as a language, become one region and get one beam.",
         unset="no grouping",
@@ -94,6 +99,16 @@ OPTIONS = (
         "KAPPA", "Separation κ", Kind.NUMBER, Section.ANTENNA,
         "Beams on one reflector stay κ times the sum of their radii apart, so that their feed horns fit.",
         unset="√3", low=1, high=1000, step=0.01, typical=1.73,
+    ),
+    Option(
+        "REFLECTOR_DIAMETER", "Largest reflector", Kind.NUMBER, Section.ANTENNA,
+        "The diameter of the largest reflector that can be flown. It sets a smallest radius for the beams.",
+        unset="no limit", unit=" m", step=0.5, typical=2.5,
+    ),
+    Option(
+        "SPLIT_RADIUS", "Split radius", Kind.NUMBER, Section.SEARCH,
+        f"A region that needs a larger beam is cut into parts that do not. {_DEGREES}",
+        unset="no splitting", unit="°", high=180, step=0.01, typical=0.1,
     ),
     Option(
         "POINTING_ERROR", "Pointing error", Kind.NUMBER, Section.ANTENNA,
@@ -112,7 +127,7 @@ OPTIONS = (
     ),
     Option(
         "FREQUENCY", "Frequency", Kind.NUMBER, Section.ANTENNA,
-        "Used only to estimate the reflector diameter that each beam needs.",
+        "Relates a beam's radius to the diameter of the reflector that it needs.",
         default=12, unit=" GHz", high=1000,
     ),
     Option(
@@ -124,8 +139,8 @@ OPTIONS = (
     Option(
         "OBJECTIVE", "Objective", Kind.CHOICE, Section.SEARCH,
         "What to minimise once the most regions are served. power: the mean squared radius over regions, weighted by "
-        "demand. msrs: its mean over beams. srs: its sum over beams.",
-        default="power", choices=("power", "msrs", "srs"),
+        "demand. msrs: its mean over beams. srs: its sum over beams. largest: the largest one, then power.",
+        default="power", choices=("power", "msrs", "srs", "largest"),
     ),
     Option(
         "METHOD", "Method", Kind.CHOICE, Section.SEARCH,
@@ -152,6 +167,11 @@ OPTIONS = (
         "START", "Start from", Kind.RESULT_FILE, Section.SEARCH,
         "The GeoPackage of an earlier result for these regions, to improve on.",
         unset="nothing",
+    ),
+    Option(
+        "LOCK", "Locked beams", Kind.TEXT, Section.SEARCH,
+        "Beams of that result to keep as they are, such as 3,7. So are those that it marks as locked.",
+        unset="none",
     ),
     Option(
         "ILP_TIME_LIMIT", "Time for each ILP", Kind.NUMBER, Section.PAPER,

@@ -25,6 +25,8 @@ def summary_text(summary: dict[str, Any]) -> str:
         quality = "gap 0% (proven optimal)"
     else:
         quality = "gap unknown" if summary["gap"] is None else f"gap {summary['gap']:.1%}"
+    if summary.get("locked") and summary["gap"] is not None:
+        quality += " beside the locked beams"
     longitude = f"{abs(summary['longitude']):g}°{'W' if summary['longitude'] < 0 else 'E'}"
     return f"{_service(summary)} from {longitude}: {summary['objective']} {summary['value']:.4g} deg², {quality}."
 
@@ -34,6 +36,5 @@ def verdict_text(summary: dict[str, Any], violations: int) -> str:
 
 
 def _service(counts: dict[str, Any]) -> str:
-    return (
-        f"{counts['served']:,} of {counted(counts['regions'], 'region')} served by {counted(counts['beams'], 'beam')}"
-    )
+    noun = "part" if counts["regions"] > counts.get("whole_regions", counts["regions"]) else "region"
+    return f"{counts['served']:,} of {counted(counts['regions'], noun)} served by {counted(counts['beams'], 'beam')}"

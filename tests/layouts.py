@@ -7,7 +7,7 @@ import beamlayout as bl
 from beamlayout._model.options import SearchOptions
 from beamlayout._model.rules import scores
 from beamlayout._model.run import Run, Step
-from beamlayout._model.tables import build_tables
+from beamlayout._model.tables import Beams, build_tables
 from beamlayout._model.unserved import find_obstacles
 from tests.factories import squares
 
@@ -37,9 +37,8 @@ def layout_of(regions, beam_of, reflector_of=None, **options):
         Step(1.0, served, value, value / 2),
     )
     run = Run(SearchOptions(workers=1), served, value, value / 2, False, 1.0, "limit", history=history)
-    return bl.Layout(
-        problem, *build_tables(problem._data, find_obstacles(problem._data), discs, reflector_of, beam_of), run
-    )
+    beams = Beams(np.arange(1, len(discs) + 1), discs, reflector_of + 1, np.zeros(len(discs), bool))
+    return bl.Layout(problem, *build_tables(problem._data, find_obstacles(problem._data), beams, beam_of), run)
 
 
 def awkward_layout(**options):

@@ -15,11 +15,13 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
 
 
-def run_commands(page):
-    """Returns what each `beamlayout` command printed."""
+def run_commands(page, edit=None):
+    """Returns what each `beamlayout` command printed. `edit` does what a reader does to a file before a refit."""
     printed = []
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         program, *words = shlex.split(line)
+        if words[0] == "refit":
+            edit(words[1])
         if program != "make":
             done = invoke(*(match for word in words for match in (glob.glob(word) if "*" in word else [word])))
             assert (program, done.exit_code) == ("beamlayout", 0), done.stderr

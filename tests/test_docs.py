@@ -9,6 +9,7 @@ import beamlayout as bl
 from beamlayout._cli.solve import solve
 from tests.factories import ROOT
 from tests.pages import blocks, run_commands, text_of
+from tests.samples import edit
 
 PAGES = [path.relative_to(ROOT) for path in (ROOT / "README.md", ROOT / "data/README.md", *ROOT.glob("docs/*.md"))]
 
@@ -25,12 +26,24 @@ def test_the_readme_runs(in_a_clone):
 
 
 def test_the_guide_runs_and_shows_real_output(in_a_clone):
-    printed = run_commands("docs/guide.md")
-    (shown,) = blocks("docs/guide.md", "text")
-    assert re.sub(r"[\d.]+ s\n", "", printed[0]) == re.sub(r"[\d.]+ s\n", "", shown)
+    def move_normandy(result):
+        edit(result, "UPDATE regions SET beam_id = 1 WHERE name = 'Basse-Normandie'")
+
+    printed = [re.sub(r"[\d.]+ s\n", "", text) for text in run_commands("docs/guide.md", move_normandy)]
+    for shown in blocks("docs/guide.md", "text"):
+        assert re.sub(r"[\d.]+ s\n", "", shown) in printed
+    final = bl.read_layout("out/guide/final.gpkg")
+    assert set(final.regions["beam_id"][final.regions["name"].str.contains("Normandie")]) == {1}
     assert any("19 of 22" in text and "optimal" in text for text in printed)
     exec(*blocks("docs/guide.md", "python"), names := {})
     assert names["layout"].summary()["served"] == 20
+
+
+def test_the_examples_of_steering_run(in_a_clone):
+    priorities, parts, largest = run_commands("docs/steering.md")
+    assert ("Priority " in priorities, " parts)" in parts, "optimal" in largest) == (True, True, True)
+    exec(*blocks("docs/steering.md", "python"), names := {})
+    assert names["final"].summary()["locked"] == [99]
 
 
 def test_the_examples_of_exports_run(in_a_clone):

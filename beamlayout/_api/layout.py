@@ -52,6 +52,15 @@ class Layout:
         """Counts, scores, bound and warnings, as `--json` prints them."""
         return layout_data(self).summary()
 
+    def refit(self) -> "Layout":
+        """A new layout whose beams fit the `beam_id` of `regions`, with as few changes of reflector as can be.
+
+        Locked beams stay as they are. Raises `RefitError`, which has the `violations`, if there is no valid refit.
+        """
+        from .._engine.refit import refit
+
+        return as_layout(refit(layout_data(self)), self.problem)
+
     def plot(self) -> "Figure":
         """The map and the satellite's view side by side, coloured by reflector."""
         from .._draw.picture import draw_layout

@@ -6,7 +6,8 @@ from typing import Any
 import geopandas as gpd
 
 from .._model.options import ModelOptions
-from .._model.problem import ProblemData, prepare_problem
+from .._model.problem import ProblemData
+from .._read.regions.parts import split_problem
 from .._read.regions.table import prepare_regions
 
 
@@ -23,13 +24,16 @@ class Problem:
         *,
         name_field: str | None = ModelOptions.name_field,
         demand_field: str | None = ModelOptions.demand_field,
+        priority_field: str | None = ModelOptions.priority_field,
         group_by: str | None = ModelOptions.group_by,
+        split_radius: float | None = ModelOptions.split_radius,
         longitude: float | str | None = ModelOptions.longitude,
         frame: str = ModelOptions.frame,
         reflectors: int = ModelOptions.reflectors,
         kappa: float = ModelOptions.kappa,
         max_radius: float | None = ModelOptions.max_radius,
         min_radius: float = ModelOptions.min_radius,
+        reflector_diameter: float | None = ModelOptions.reflector_diameter,
         pointing_error: float = ModelOptions.pointing_error,
         max_beams: int | None = ModelOptions.max_beams,
         min_elevation: float = ModelOptions.min_elevation,
@@ -37,11 +41,11 @@ class Problem:
         frequency: float = ModelOptions.frequency,
     ) -> None:
         options = ModelOptions(**ModelOptions.among(locals()))
-        self._data = prepare_problem(prepare_regions(regions, options), options)
+        self._data = split_problem(prepare_regions(regions, options), options)
 
     @property
     def regions(self) -> gpd.GeoDataFrame:
-        """A copy of the input rows as they are solved: cleaned, and in EPSG:4326."""
+        """A copy of the input rows as they are solved: cleaned, split into parts, and in EPSG:4326."""
         return self._data.table.rows.copy()
 
     @property

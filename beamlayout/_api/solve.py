@@ -1,9 +1,10 @@
 """`solve`."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from .._engine.solve import solve_problem
+from .._engine.start import Start, open_start
 from .._errors import OptionError
 from .._model.options import SearchOptions
 from .._model.progress import Progress
@@ -20,6 +21,7 @@ def solve(
     seed: int = SearchOptions.seed,
     workers: int | None = SearchOptions.workers,
     start: Layout | str | os.PathLike[str] | None = None,
+    lock: Iterable[int] | int | str | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     ilp_time_limit: float | None = SearchOptions.ilp_time_limit,
     merge_max: int | None = SearchOptions.merge_max,
@@ -39,5 +41,9 @@ def solve(
         raise OptionError(f"solve takes a Problem, not a {type(problem).__name__}. Pass Problem(regions).")
     if on_progress is not None and not callable(on_progress):
         raise OptionError(f"on_progress must be a function, but is {on_progress!r}.")
-    earlier = layout_data(start) if isinstance(start, Layout) else start
+    earlier = start_of(start, lock)
     return as_layout(solve_problem(problem_data(problem), options, earlier, on_progress), problem)
+
+
+def start_of(start: object, lock: object) -> Start | None:
+    return open_start(layout_data(start) if isinstance(start, Layout) else start, lock)

@@ -6,12 +6,13 @@ from .._version import __version__
 from .check import check
 from .common import Program
 from .export import export
+from .refit import refit
 from .solve import solve
 from .sweep import sweep
 
 
 @click.group(
-    cls=Program, commands=[solve, check, export, sweep], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=Program, commands=[solve, check, refit, export, sweep], context_settings={"help_option_names": ["-h", "--help"]}
 )
 @click.version_option(__version__, prog_name="beamlayout")
 def main() -> None:
@@ -20,5 +21,6 @@ def main() -> None:
     \b
       beamlayout solve regions.gpkg -o beams.gpkg --longitude 9 --plot beams.png
       beamlayout check beams.gpkg
+      beamlayout refit edited.gpkg -o refitted.gpkg
       beamlayout export beams.gpkg -o report.html
     """

@@ -6,9 +6,10 @@ import click
 
 import beamlayout as bl
 
-from .._text import counted
-from .common import VIOLATION, json_option, quiet_option
-from .display import print_summary, print_warnings, printable
+from .common import VIOLATION, as_records, json_option, quiet_option
+from .display import print_summary, print_violations, print_warnings, printable
+
+_MENDED_BY_REFIT = {"uncovered", "unknown-beam", "empty-beam", "layers-disagree", "conflict", "footprint"}
 
 
 @click.command(short_help="Check a result file, edited or not.")
@@ -20,24 +21,15 @@ def check(result: str, quiet: bool, as_json: bool) -> None:
     layout = bl.read_layout(result)
     violations, summary = layout.violations(), layout.summary()
     if as_json:
-        listed = [
-            {
-                "kind": violation.kind,
-                "message": violation.message,
-                "layer": violation.layer,
-                "beam_ids": violation.beam_ids,
-                "rows": violation.rows,
-                "wkt": None if violation.geometry is None else violation.geometry.wkt,
-            }
-            for violation in violations
-        ]
-        click.echo(json.dumps({**summary, "valid": not violations, "violations": listed}))
+        click.echo(json.dumps({**summary, "valid": not violations, "violations": as_records(violations)}))
     elif violations:
-        click.echo(f"{counted(len(violations), 'violation')} in {result}:")
-        for violation in violations:
-            click.echo(f"- {printable(violation.message)}")
+        print_violations(violations, f"in {result}")
+        if {violation.kind for violation in violations} <= _MENDED_BY_REFIT:
+            click.echo(
+                f"`beamlayout refit {printable(result)} -o OUT.gpkg` fits the beams to the regions' beam_id.", err=True
+            )
     elif not quiet:
-        print_summary(summary)
+        print_summary(summary, layout.problem.options)
         print_warnings(summary["warnings"])
         click.echo(f"{result} is a valid layout.")
     raise SystemExit(VIOLATION if violations else 0)

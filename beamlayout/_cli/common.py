@@ -4,8 +4,9 @@ import gc
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, NoReturn
 
 import click
@@ -19,6 +20,15 @@ VIOLATION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace output files that exist.")
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Print nothing but warnings and errors.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+plot_option = click.option("--plot", type=Path, metavar="FILE", help="Also write a picture: .png, .svg or .pdf.")
+start_option = click.option("--start", metavar="FILE", help="An earlier result to improve on.")
+lock_option = click.option(
+    "--lock",
+    metavar="IDS",
+    multiple=True,
+    help="Beams of --start to keep as they are, such as 3,7.",
+    callback=lambda _, __, given: ",".join(given) if given else None,
+)
 
 
 def options_of(*groups: type[Options]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -55,6 +65,15 @@ class Program(click.Group):
             if os.environ.get("BEAMLAYOUT_DEBUG"):
                 raise
             fail(describe(error))
+
+
+def as_records(violations: Iterable[Any]) -> list[dict[str, Any]]:
+    """Each `Violation` as `--json` prints it."""
+    return [
+        {name: getattr(violation, name) for name in ("kind", "message", "layer", "beam_ids", "rows")}
+        | {"wkt": None if violation.geometry is None else violation.geometry.wkt}
+        for violation in violations
+    ]
 
 
 def fail(message: str) -> NoReturn:

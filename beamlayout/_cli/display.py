@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 import click
 
 from .._model.progress import Progress
-from .._text import counted, east_or_west
+from .._text import beams_named, counted, east_or_west, percent, served_text
 
 _COMPILING = "Compiling the solver. This happens once, and does not count against the time limit."
-_LARGE_REFLECTOR = 4.0  # metres
 _LINE_EVERY = 5.0  # seconds between lines of progress, where there is no terminal to draw a bar on
 
 
@@ -64,7 +63,13 @@ def progress_display(*, quiet: bool) -> Iterator[Callable[[Progress], None] | No
         yield show
 
 
-def print_summary(summary: dict[str, Any], *, chosen_longitude: bool = False) -> None:
+def print_summary(
+    summary: dict[str, Any],
+    options: dict[str, Any],
+    *,
+    chosen_longitude: bool = False,
+    more: dict[str, str] | None = None,
+) -> None:
     objective = summary["objective"]
     others = ", ".join(f"{name} {summary[name]:.6f}" for name in ("power", "msrs", "srs") if name != objective)
     if summary["status"] == "optimal":
@@ -73,8 +78,15 @@ def print_summary(summary: dict[str, Any], *, chosen_longitude: bool = False) ->
         status = "feasible (no bound)"
     else:
         status = f"feasible (bound {summary['bound']:.6f}, gap {summary['gap']:.1%})"
-    rows = {
-        "Served": f"{summary['served']:,} of {counted(summary['regions'], 'region')}",
+    if summary["locked"] and summary["bound"] is not None:
+        status += f" among layouts that keep the locked {beams_named(summary['locked'])}"
+    rows = {"Served": served_text(summary)}
+    if options["priority_field"]:
+        names, count = summary["left_out"][:4], summary["whole_regions"] - summary["whole_served"]
+        rest = f" and {count - len(names):,} more" if count > len(names) else ""
+        left_out = f"; left out: {printable(', '.join(names))}{rest}" if names else ""
+        rows["Priority"] = f"{percent(summary['priority_served'])} served{left_out}"
+    rows |= {
         "Beams": f"{summary['beams']:,}",
         "Satellite": east_or_west(summary["longitude"]) + (" (middle of the regions)" if chosen_longitude else ""),
         "Objective": f"{objective} {summary['value']:.6f} deg² ({others})",
@@ -83,10 +95,15 @@ def print_summary(summary: dict[str, Any], *, chosen_longitude: bool = False) ->
     }
     if diameter := summary["reflector_diameter_estimate"]:
         rows["Reflector"] = f"{diameter:.1f} m across for the smallest beam at {summary['frequency']:g} GHz (estimate)"
-        if diameter > _LARGE_REFLECTOR:
-            rows["Reflector"] += "; --min-radius limits it"
+    rows |= more or {}
     for label, text in rows.items():
         click.echo(f"{click.style(label.ljust(10), bold=True)} {text}")
+
+
+def print_violations(violations: list[Any], where: str) -> None:
+    click.echo(printable(f"{counted(len(violations), 'violation')} {where}:"))
+    for violation in violations:
+        click.echo(f"- {printable(violation.message)}")
 
 
 def print_warnings(warnings: list[str]) -> None:

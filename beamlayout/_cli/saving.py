@@ -5,17 +5,20 @@ import os
 import signal
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._errors import OutputError
 from .._model.progress import Progress
+from .._write.export import WRITERS, check_output
 from .common import describe
 
 if TYPE_CHECKING:
     from .._api.layout import Layout
+
+_PICTURES = [suffix for suffix, writer in WRITERS.items() if writer == "picture"]
 
 
 class HeldInterrupt:
@@ -48,6 +51,16 @@ class HeldInterrupt:
     def __exit__(self, *_: object) -> None:
         if self._earlier:
             signal.signal(signal.SIGINT, self._earlier)
+
+
+def check_outputs(inputs: Sequence[str], output: Path, plot: Path | None, *, overwrite: bool) -> None:
+    """Raise, before any work, what writing would raise after it."""
+    if output.suffix.lower() != ".gpkg":
+        raise OutputError(f"The output must end in .gpkg, but is {str(output)!r}. `export` makes the other formats.")
+    if plot and plot.suffix.lower() not in _PICTURES:
+        raise OutputError(f"--plot must end in one of {', '.join(_PICTURES)}, but is {str(plot)!r}.")
+    for target in filter(None, (output, plot)):
+        check_output(target, overwrite=overwrite, inputs=list(inputs))
 
 
 def save(layout: "Layout", output: Path, *, overwrite: bool) -> tuple[Path, str | None]:

@@ -11,23 +11,31 @@ import click
 
 import beamlayout as bl
 
-from .._errors import OutputError
 from .._model.options import ModelOptions, ReadOptions, SearchOptions
-from .._write.export import WRITERS, check_output
-from .common import INTERRUPTED, fail, finish, json_option, options_of, overwrite_option, quiet_option
+from .common import (
+    INTERRUPTED,
+    fail,
+    finish,
+    json_option,
+    lock_option,
+    options_of,
+    overwrite_option,
+    plot_option,
+    quiet_option,
+    start_option,
+)
 from .display import print_summary, print_warnings, progress_display
 from .events import emit, event_stream
-from .saving import HeldInterrupt, save, save_picture
-
-_PICTURES = [suffix for suffix, writer in WRITERS.items() if writer == "picture"]
+from .saving import HeldInterrupt, check_outputs, save, save_picture
 
 
-@click.command(short_help="Find a layout for the regions in polygon files.")
+@click.command(short_help="Find a layout for the regions in GIS files.")
 @click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
 @click.option("--output", "-o", required=True, type=Path, metavar="OUT.gpkg", help="The GeoPackage to write.")
 @options_of(ReadOptions, ModelOptions, SearchOptions)
-@click.option("--start", metavar="FILE", help="An earlier result to improve on.")
-@click.option("--plot", type=Path, metavar="FILE", help="Also write a picture: .png, .svg or .pdf.")
+@start_option
+@lock_option
+@plot_option
 @overwrite_option
 @quiet_option
 @json_option
@@ -36,6 +44,7 @@ def solve(
     inputs: tuple[str, ...],
     output: Path,
     start: str | None,
+    lock: str | None,
     plot: Path | None,
     overwrite: bool,
     quiet: bool,
@@ -43,7 +52,7 @@ def solve(
     events: bool,
     **options: Any,
 ) -> None:
-    """Find small beams that serve the polygons in INPUT, and give each a reflector.
+    """Find small beams that serve the regions in INPUT, and give each a reflector.
 
     Angles are degrees. Ctrl-C ends the search and writes the best layout so far.
     """
@@ -54,14 +63,16 @@ def solve(
         from .._api.layout import as_layout
         from .._api.problem import problem_data
         from .._engine.solve import solve_problem
+        from .._engine.start import open_start
 
+        earlier = open_start(start, lock)
         regions = bl.read_regions(*inputs, **ReadOptions.among(options))
         problem = problem_data(bl.Problem(regions, **ModelOptions.among(options)))
         if (files := problem.table.source["inputs"]) != [os.path.abspath(path) for path in inputs]:
             _check_request(files, output, plot, overwrite, options)  # only now is the file inside a folder known
         search = SearchOptions(**SearchOptions.among(options))
         report = interrupt.around(on_progress)
-        layout = as_layout(solve_problem(problem, search, start, report, time.monotonic() - began))
+        layout = as_layout(solve_problem(problem, search, earlier, report, time.monotonic() - began))
         interrupt.hold()
         result, diverted = save(layout, output, overwrite=overwrite)
         undrawn = plot and save_picture(layout, plot, result, overwrite=overwrite)
@@ -75,7 +86,7 @@ def solve(
         click.echo(json.dumps(summary))
     else:
         if not quiet:
-            print_summary(summary, chosen_longitude=options["longitude"] is None)
+            print_summary(summary, layout.problem.options, chosen_longitude=options["longitude"] is None)
             click.echo(f"Wrote {result}{f' and {plot}' if plot else ''}")
         print_warnings([warning for warning in summary["warnings"] if warning != diverted])
     if diverted:
@@ -89,9 +100,4 @@ def _check_request(
     """Raise, before any work, what would otherwise be raised after it."""
     for group in (ReadOptions, ModelOptions, SearchOptions):
         group(**group.among(options))
-    if output.suffix.lower() != ".gpkg":
-        raise OutputError(f"The output must end in .gpkg, but is {str(output)!r}. `export` makes the other formats.")
-    if plot and plot.suffix.lower() not in _PICTURES:
-        raise OutputError(f"--plot must end in one of {', '.join(_PICTURES)}, but is {str(plot)!r}.")
-    for target in filter(None, (output, plot)):
-        check_output(target, overwrite=overwrite, inputs=list(inputs))
+    check_outputs(inputs, output, plot, overwrite=overwrite)

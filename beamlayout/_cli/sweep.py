@@ -15,8 +15,8 @@ from .._errors import SolverError
 from .._model.options import ModelOptions, ReadOptions, SearchOptions, flag
 from .._sweep.grid import AXES, Grid
 from .._sweep.progress import SweepProgress
-from .._text import counted, east_or_west
-from .common import INTERRUPTED, finish, options_of, quiet_option
+from .._text import counted, east_or_west, percent
+from .common import INTERRUPTED, finish, lock_option, options_of, quiet_option, start_option
 from .display import print_warnings, printable, status_bar
 
 _MOST_LISTED = 20
@@ -28,6 +28,8 @@ _SLOW_START = "No run has finished yet. On first use, the solver is compiled, wh
 @click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
 @click.option("--output", "-o", required=True, type=Path, metavar="FOLDER", help="The folder to write, or to resume.")
 @options_of(ReadOptions, ModelOptions, SearchOptions)
+@start_option
+@lock_option
 @click.option("--jobs", metavar="N", help="Runs at a time on this machine.  [default: cores / workers]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster that has this scheduler.")
 @click.option("--overwrite", is_flag=True, help="Solve finished runs again, and replace files that no sweep wrote.")
@@ -103,7 +105,11 @@ def _describe(row: dict[str, Any], varied: list[str]) -> str:
     settings = "".join(f", {name} {_shown(name, row[name])}" for name in varied)
     if row["status"] == "failed":
         return f"run {row['run']}{settings}: failed"
-    served = f"{row['served']:,} of {row['regions']:,} served"
+    served = (
+        f"{row['served']:,} of {row['regions']:,}{' parts' if row['regions'] > row['whole_regions'] else ''} served"
+    )
+    if not math.isclose(row["priority_served"], row["served"] / row["regions"]):
+        served += f" ({percent(row['priority_served'])} of the priority)"
     return (
         f"run {row['run']}{settings}: {served}, {counted(row['beams'], 'beam')}, {row['objective']} {row['value']:.6f}"
     )
@@ -114,7 +120,8 @@ def _shown(name: str, value: Any) -> str:
 
 
 def _print_best(table: Any, varied: list[str], *, chosen_longitude: bool) -> None:
-    best = table[table["non_dominated"]].sort_values(["served", "value"], ascending=[False, True], kind="stable")
+    best = table[table["non_dominated"]].round({"priority_served": 10})
+    best = best.sort_values(["priority_served", "value"], ascending=[False, True], kind="stable")
     if chosen_longitude:
         click.echo(f"Satellite at {east_or_west(table['longitude'].iloc[0])} (middle of the regions)")
     click.secho(

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox
 
 from .._model.layout import LayoutData
-from .._text import counted
+from .._text import counted, served_text
 from .figure import Picture
 from .palette import UNSERVED_COLOUR, reflector_colour
 from .scene import Scene, Sheet, rings_of
@@ -55,10 +55,11 @@ def draw_layout(layout: LayoutData) -> Figure:
 
 def _headline(layout: LayoutData) -> str:
     summary = layout.summary()
+    proof = ", optimal beside the locked beams" if summary["locked"] else ", proven optimal"
     return (
-        f"{summary['served']:,} of {counted(summary['regions'], 'region')} served by "
-        f"{counted(summary['beams'], 'beam')}: {summary['objective']} {summary['value']:#.4g} deg²"
-        f"{', proven optimal' if summary['status'] == 'optimal' else ''}"
+        f"{served_text(summary)} served by {counted(summary['beams'], 'beam')}: "
+        f"{summary['objective']} {summary['value']:#.4g} deg²"
+        f"{proof if summary['status'] == 'optimal' else ''}"
     )
 
 
@@ -67,11 +68,14 @@ def _legend(scene: Scene, layout: LayoutData) -> list[Patch]:
     for reflector, beams in zip(*np.unique(scene.reflectors, return_counts=True), strict=True):
         colour, label = reflector_colour(reflector), f"Reflector {reflector} ({counted(beams, 'beam')})"
         entries.append(Patch(facecolor=to_rgba(colour, 0.45), edgecolor=colour, label=label))
-    region_of_row, unserved = layout.problem.table.region_of_row, np.flatnonzero(layout.beam_of < 0)
+    table = layout.problem.table
+    whole_of_row, unserved = table.whole_of[table.region_of_row], np.unique(table.whole_of[layout.beam_of < 0])
     if len(unserved):
-        missing = len(np.setdiff1d(unserved, region_of_row[scene.map.spots(scene.unserved)[0]]))
+        missing = len(np.setdiff1d(unserved, whole_of_row[scene.map.spots(scene.unserved)[0]]))
         label = f"Unserved ({len(unserved):,}{f', {missing:,} not on the map' if missing else ''})"
         entries.append(Patch(label=label, **_UNSERVED))
+    if scene.locked.any():
+        entries.append(Patch(facecolor="white", edgecolor=_INK, label="Square number: locked"))
     if any(sheet.shows_horizon for sheet in (scene.map, scene.view)):
         entries.append(Patch(facecolor=_OUT_OF_SIGHT, edgecolor="grey", linestyle="--", label="Past the horizon"))
     return entries
@@ -100,7 +104,8 @@ def _draw_regions(axes: Axes, scene: Scene, sheet: Sheet) -> None:
     reflector_of_row = np.append(scene.reflectors, -1)[scene.row_beam]
     for reflector in np.unique(scene.reflectors):
         rows = sheet.rows[(reflector_of_row == reflector) & (scene.row_beam >= 0)]
-        _fill(axes, rows, facecolor=to_rgba(reflector_colour(reflector), 0.45), edgecolor="white", linewidth=border)
+        colour = to_rgba(reflector_colour(reflector), 0.45 if scene.areal else 1)
+        _fill(axes, rows, facecolor=colour, edgecolor="white", linewidth=border)
     _fill(axes, sheet.rows[scene.unserved], linewidth=border, **_UNSERVED)
 
 
@@ -112,8 +117,9 @@ def _draw_beams(axes: Axes, scene: Scene, sheet: Sheet) -> None:
     discs = PathCollection(curves, facecolors=fills, edgecolors=colours, linewidths=1.5 if few else 0.8, zorder=2)
     axes.add_collection(discs, autolim=False)
     spots = sheet.label_spots((0.22 if few else 0.08) / (axes.bbox.height / axes.figure.dpi))
-    for beam_id, (x, y), colour in zip(scene.ids, spots, colours, strict=True):
-        badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour} if few else None
+    for beam_id, (x, y), colour, locked in zip(scene.ids, spots, colours, scene.locked, strict=True):
+        shape = "square,pad=0.3" if locked else "circle,pad=0.2"
+        badge = {"boxstyle": shape, "facecolor": "white", "edgecolor": colour} if few else None
         size = 8.5 if few else 6
         axes.text(x, y, str(beam_id), ha="center", va="center", fontsize=size, color=_INK, bbox=badge, clip_on=True)
 
@@ -122,8 +128,8 @@ def _mark_unserved(axes: Axes, scene: Scene, sheet: Sheet, layout: LayoutData) -
     """A cross on each, as it may be too small to see; and on the map its name, if they are few and there is room."""
     rows, points = sheet.spots(scene.unserved)
     table = layout.problem.table
-    regions, first = np.unique(table.region_of_row[rows], return_index=True)
-    points = points[first]
+    _, first = np.unique(table.whole_of[table.region_of_row[rows]], return_index=True)
+    regions, points = table.region_of_row[rows[first]], points[first]
     axes.plot(*points.T, "x", color=_INK, markersize=5 if len(points) < 100 else 2)
     if sheet is not scene.map or len(regions) > _MOST_NAMES:
         return

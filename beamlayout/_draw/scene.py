@@ -1,6 +1,6 @@
 """A layout as flat shapes, ready to draw: once on the map, and once in the plane where beams are discs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +9,11 @@ import shapely
 
 from .._geometry.footprints import outline
 from .._geometry.frames import ViewFrame
+from .._geometry.hulls import is_polygon
 from .._model.layout import LayoutData
 from .._model.options import MAX_REFLECTORS
-from .._model.tables import DISC_COLUMNS, beam_of_rows, numbers
+from .._model.tables import DISC_COLUMNS, beam_of_rows, locks_in, numbers
+from .._model.wholes import rejoined
 from .._text import east_or_west
 from .labels import label_spots
 
@@ -19,6 +21,10 @@ _DETAIL = 1500  # outlines are true to this fraction of the window
 _MARGIN = 0.05
 _MOST_ZOOM_OUT = 4  # a window grows to show unserved regions only while the beams keep this fraction of it
 _PAST_THE_EARTH = 10.0  # degrees off nadir
+# Points and lines are handled as hairline polygons, and at last drawn at a size that suits each sheet.
+_HAIR = 1e-5  # degrees
+_DOT, _STROKE = 0.009, 0.003  # radius and half-width, as shares of the window's height
+_AROUND_POINTS = 15.0  # degrees of ground within which their beams are shown
 
 
 class Window(NamedTuple):
@@ -48,7 +54,7 @@ class Sheet:
 
     title: str
     geographic: bool  # whether x and y are longitude and latitude
-    rows: np.ndarray  # a shape for each row of `regions`, or None if there is nothing to see
+    rows: np.ndarray  # a shape for each row of `regions`, or None if there is nothing to see, or another row has it
     beams: np.ndarray
     centres: np.ndarray
     earth: shapely.Polygon | None  # what the satellite can see
@@ -96,21 +102,23 @@ class Scene:
         table = _drawable(layout.beams)
         self.ids, self.reflectors = numbers(table, ["beam_id", "reflector"]).astype(np.int64).T
         self.discs = numbers(table, DISC_COLUMNS)
+        self.locked = locks_in(table) == 1
         self.row_beam = beam_of_rows(table, layout.regions)
         self.unserved = np.flatnonzero((self.row_beam < 0) & problem.has_shape)
 
         middle = frame.longitude if isinstance(frame, ViewFrame) else frame.middle
-        polygons = np.where(problem.has_shape, np.asarray(problem.table.rows.geometry.array), np.array(None))
-        ground = _around(middle, polygons)
+        shapes = rejoined(problem.table, self.row_beam)
+        self.areal = bool(is_polygon(shapes).any())
+        ground = _around(middle, shapes if self.areal else _thickened(shapes, _HAIR))
         footprints = np.array([shapely.Polygon(outline(frame, *disc)[0]) for disc in self.discs], dtype=object)
         circles = shapely.buffer(shapely.points(self.discs[:, :2]), self.discs[:, 2], quad_segs=32)
 
         # A beam that grazes the horizon runs on for thousands of kilometres past its regions.
         served = _window(ground[self.row_beam >= 0] if (self.row_beam >= 0).any() else ground)
-        reach = max(served.size) * 0.4
+        reach = max(max(served.size) * 0.4, 0 if self.areal else _AROUND_POINTS)
         window = _framing(_clipped(footprints, served.grown(reach, reach)), ground)
         stretch = 1 / np.cos(np.radians(min(65, abs(window.bottom + window.top) / 2)))
-        ground = _simplified(ground, max(window.size) / _DETAIL)
+        ground = _simplified(ground, max(window.size) / _DETAIL) if self.areal else ground
 
         if isinstance(frame, ViewFrame):
             earth = shapely.Polygon(outline(frame, 0, 0, _PAST_THE_EARTH)[0])
@@ -122,6 +130,10 @@ class Scene:
         self.map = Sheet("On the ground", True, ground, footprints, centres, earth, window.shaped(stretch), stretch)
         window = _framing(circles, plane).shaped(1.0)
         self.view = Sheet(title, earth is None, plane, circles, self.discs[:, :2], limb, window, 1.0)
+        if not self.areal:
+            marks = _DOT if len(shapes) < 300 else _DOT / 2
+            widths = np.where(shapely.get_dimensions(shapes) == 0, marks, _STROKE)
+            self.map, self.view = _with_marks(self.map, widths), _with_marks(self.view, widths)
 
 
 def rings_of(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -159,6 +171,18 @@ def _around(middle: float, shapes: np.ndarray) -> np.ndarray:
     for row in np.unique(owner[turns != 0]):
         shapes[row] = shapely.union_all(shapely.make_valid(shapely.get_parts(shapes[row]), method="structure"))
     return shapes
+
+
+def _thickened(shapes: np.ndarray, width: np.ndarray | float) -> np.ndarray:
+    return shapely.buffer(shapes, width, quad_segs=4)
+
+
+def _with_marks(sheet: Sheet, widths: np.ndarray) -> Sheet:
+    scale, height = np.array([1, sheet.stretch]), sheet.window.size[1] * sheet.stretch
+    even = shapely.transform(sheet.rows, lambda points: points * scale)
+    marks = shapely.simplify(_thickened(even, widths * height), height / _DETAIL / 2)
+    marks = shapely.transform(marks, lambda points: points / scale)
+    return replace(sheet, rows=_regrouped(marks, np.arange(len(marks)), len(marks)))
 
 
 def _simplified(shapes: np.ndarray, tolerance: float) -> np.ndarray:

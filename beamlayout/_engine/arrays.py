@@ -1,31 +1,82 @@
 """A problem as the arrays that a solver sees, and a solver's answer in the problem's terms."""
 
+import itertools
+import math
+from fractions import Fraction
+
 import numpy as np
 
 from .._geometry.circles import shapes_of
+from .._geometry.hulls import Hulls
 from .._model.problem import ProblemData
+from .._model.tables import Beams
 from .._model.unserved import Obstacles
 from .._solvers.instance import Instance, Solution
+from .locks import Locks
+
+_MOST_WORTH = 2**36  # in all; the solvers' floats and CP-SAT's integers hold that exactly, with room to scale it
+_FINEST = 10**6  # denominator of a priority that is taken as exact
 
 
-def instance_of(problem: ProblemData, obstacles: Obstacles) -> tuple[Instance, np.ndarray]:
-    """The regions that can be served, as a solver sees them, and each one's index in the problem.
+def instance_of(problem: ProblemData, obstacles: Obstacles, locks: Locks) -> tuple[Instance, np.ndarray]:
+    """What can be served, as a solver sees it; and each of the problem's regions' place in that, or -1.
 
-    They are sorted by position, so that the order of the input rows does not steer the search.
+    Regions are sorted by position, so that the order of the input rows does not steer the search. Anchors come last.
     """
-    servable = np.setdiff1d(np.arange(len(problem.table.names)), list(obstacles))
-    circles = shapes_of(problem.hulls.take(servable)).circles.round(6)
-    region_of = servable[np.lexsort((problem.table.demand[servable], *circles.T[::-1]))]
-    demand = problem.table.demand[region_of].astype(float)
-    rules = problem.rules._replace(max_beams=min(problem.rules.max_beams, len(region_of)))
-    return Instance(shapes_of(problem.hulls.take(region_of)), demand, rules, problem.options.objective), region_of
+    table, held = problem.table, locks.lock_of >= 0
+    free = np.setdiff1d(np.flatnonzero(~held), list(obstacles))
+    circles = shapes_of(problem.hulls.take(free)).circles.round(6)
+    free = free[np.lexsort((table.priority[free], table.demand[free], *circles.T[::-1]))]
+    place_of = np.where(held, len(free) + locks.lock_of, -1)
+    place_of[free] = np.arange(len(free))
+    placed = np.flatnonzero(place_of >= 0)
+    instance = Instance(
+        shapes=shapes_of(_with_anchors(problem.hulls.take(free), locks.beams.discs, problem.rules.pointing_error)),
+        demand=np.bincount(place_of[placed], table.demand[placed]),
+        priority=np.bincount(place_of[placed], whole_numbers(table.priority[placed])).astype(np.int64),
+        count=np.bincount(place_of[placed]),
+        lock=np.concatenate([np.full(len(free), -1), locks.beams.reflectors - 1]),
+        rules=problem.rules._replace(max_beams=min(problem.rules.max_beams, int(place_of.max()) + 1)),
+        objective=problem.options.objective,
+    )
+    return instance, place_of
 
 
-def in_reading_order(best: Solution, region_of: np.ndarray, regions: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Discs, reflectors and each region's beam, with beams numbered from north to south and reflectors as they come."""
+def whole_numbers(priority: np.ndarray) -> np.ndarray:
+    """In the same proportions: exactly, if they are not too fine for that. None that is above 0 becomes 0."""
+    values, position = np.unique(priority, return_inverse=True)
+    values = values / values[values > 0].min() if values.max() < 1e-3 else values
+    scale = 1
+    for value in values.tolist():
+        fraction = Fraction(value).limit_denominator(_FINEST)
+        scale = math.lcm(scale, fraction.denominator)
+        if not math.isclose(fraction, value, rel_tol=1e-14) or scale * values.max() > 2**53:
+            break
+    else:
+        exact = np.rint(values * scale).astype(np.int64)[position]
+        if (exact := exact // np.gcd.reduce(exact)).sum(dtype=float) <= _MOST_WORTH:
+            return exact
+    return np.maximum(np.rint(priority / priority.sum() * _MOST_WORTH), priority > 0).astype(np.int64)
+
+
+def _with_anchors(hulls: Hulls, discs: np.ndarray, pointing_error: float) -> Hulls:
+    """An anchor is the two ends of a diameter of the circle that its disc covers."""
+    reach = np.maximum(discs[:, 2:] - pointing_error, 0) * (1, 0)
+    ends = np.stack([discs[:, :2] - reach, discs[:, :2] + reach], axis=1).reshape(-1, 2)
+    starts = np.append(hulls.starts, hulls.starts[-1] + 2 * np.arange(1, len(discs) + 1))
+    return Hulls(np.concatenate([hulls.points, ends]), starts)
+
+
+def beams_of(best: Solution, instance: Instance, locks: Locks) -> Beams:
+    """Locked beams are as they were. The others take the free ids from north to south."""
     order = np.lexsort((best.discs[:, 0].round(6), -best.discs[:, 1].round(6)))
-    reflectors = best.reflector_of[order].tolist()
-    numbering = list(dict.fromkeys(reflectors))
-    beam_of = np.full(regions, -1)
-    beam_of[region_of] = np.append(np.argsort(order), -1)[best.beam_of]
-    return best.discs[order], np.array([numbering.index(reflector) for reflector in reflectors]), beam_of
+    ids, discs, kept = np.zeros(len(order), np.int64), best.discs.copy(), best.beam_of[instance.anchors]
+    ids[kept], discs[kept] = locks.beams.ids, locks.beams.discs
+    locked, taken = ids > 0, set(locks.beams.ids.tolist())
+    unused = (number for number in itertools.count(1) if number not in taken)
+    ids[order[~locked[order]]] = list(itertools.islice(unused, len(order) - len(kept)))
+    reflectors = best.reflector_of
+    if not len(kept):  # then reflectors too are numbered as they come
+        numbering = list(dict.fromkeys(reflectors[order].tolist()))
+        reflectors = np.array([numbering.index(reflector) for reflector in reflectors])
+    return Beams(ids, discs, reflectors + 1, locked)

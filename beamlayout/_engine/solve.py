@@ -1,6 +1,5 @@
 """From a problem to a checked layout."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,85 +10,104 @@ from .._model.layout import LayoutData
 from .._model.options import SearchOptions, available_cores
 from .._model.problem import ProblemData
 from .._model.progress import Progress
+from .._model.remarks import layout_warnings
+from .._model.rules import scores
 from .._model.run import Run
 from .._model.tables import build_tables
 from .._model.unserved import crowded_warning, find_obstacles, obstacle_warnings, require_something_servable
+from .._model.wholes import priority_served
 from .._solvers.budget import Budget
 from .._solvers.greedy import greedy_layout
-from .._solvers.instance import Instance, Solution
 from .._solvers.methods import run_method
 from .._solvers.search import Search
 from .._solvers.supervise import supervise
-from .arrays import in_reading_order, instance_of
-from .start import starting_solution
+from .._text import beams_named
+from .arrays import beams_of, instance_of
+from .locks import Locks, locks_of
+from .start import Start, match_regions, start_warnings, starting_solution
 
 _SHORTEST_SEARCH = 2.0  # seconds; loading the solver takes up to half of them
-_LOPSIDED = 2.5  # ratio of the regions' mean squared radius to the beams', past which msrs flatters a layout
+_PAPERS_METHODS = ("matheuristic", "merge-split")
 
 
 def solve_problem(
     problem: ProblemData,
     options: SearchOptions,
-    start: LayoutData | str | os.PathLike[str] | None = None,
+    start: Start | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     preparation: float = 0.0,
 ) -> LayoutData:
     """`preparation` is the seconds for which the caller has already kept the user waiting."""
     options = replace(options, workers=options.workers or available_cores())
     budget = Budget(options.time_limit and time_left(options.time_limit, preparation), options.iterations)
-    obstacles = find_obstacles(problem)
+    table, obstacles = problem.table, find_obstacles(problem)
     require_something_servable(problem, obstacles)
-    instance, region_of = instance_of(problem, obstacles)
+    locks = Locks.none(len(table.names))
+    if start:
+        earlier = match_regions(start.layout.problem, problem)
+        locks = locks_of(start.layout, start.lock, problem, earlier)
+    _require_method_honours(options.method, problem, locks)
+    instance, place_of = instance_of(problem, obstacles, locks)
     search = Search(instance, budget, options)
     search.offer(greedy_layout(instance))
-    if start is not None:
-        search.start, notes = starting_solution(start, problem, instance, region_of)
-        search.warnings += notes
+    if start:
+        search.start = starting_solution(start.layout, earlier, instance, place_of)
+        search.warnings += start_warnings(start.layout, earlier, problem, search.start, place_of)
         search.offer(search.start)
     first = search.best
-    stopped_by = supervise(run_method, search, len(problem.table.names), on_progress)
+    stopped_by = supervise(run_method, search, len(table.names), on_progress)
 
     best, bound, optimal, served_proven = search.close()
-    discs, reflector_of, beam_of = in_reading_order(best, region_of, len(problem.table.names))
-    warnings = [*problem.table.warnings, *obstacle_warnings(problem, obstacles)]
-    if left_out := [problem.table.names[region] for region in np.sort(region_of[best.beam_of < 0])]:
-        warnings.append(crowded_warning(problem, left_out, len(discs), proven=served_proven, method=options.method))
-    warnings += [*_lopsided_warning(instance, best), *search.warnings]
+    beams, beam_of = beams_of(best, instance, locks), np.append(best.beam_of, -1)[place_of]
+    warnings = [*table.warnings, *obstacle_warnings(problem, obstacles)]
+    if len(crowded := np.flatnonzero((place_of >= 0) & (beam_of < 0) & (table.priority > 0))):
+        locked = bool(len(instance.anchors))
+        warnings.append(
+            crowded_warning(
+                problem, crowded, len(beams.ids), proven=served_proven, method=options.method, locked=locked
+            )
+        )
+    warnings += search.warnings
     if stopped_by in ("callback", "interrupt"):
         warnings.append(f"The search was stopped after {budget.seconds:.1f} s. This is the best layout up to then.")
-    elif best is first and start is None and not optimal and len(discs) < instance.size:
+    elif best is first and start is None and not optimal and len(beams.ids) < instance.size:
         cure = "a longer --time-limit" if options.method == "auto" else "a longer --time-limit or --method auto"
         warnings.append(f"The search did not improve on the simple layout that it began with. Try {cure}.")
+    warnings += layout_warnings(problem, beams.discs[:, 2], beam_of)
+    values = scores(beams.discs[:, 2], beam_of, table.demand)
     run = Run(
         options=options,
         served=best.served,
-        value=best.value,
+        value=values[problem.options.objective],
         bound=bound,
         optimal=optimal,
         seconds=round(budget.seconds, 3),
         stopped_by=stopped_by,
-        start=None if start is None or isinstance(start, LayoutData) else os.fspath(start),
-        source=problem.table.source,
+        start=start.file if start else None,
+        source=table.source,
         warnings=tuple(warnings),
         history=tuple(search.history),
+        locked=tuple(locks.beams.ids.tolist()),
+        priority_served=priority_served(table, beam_of),
+        power=values["power"],
     )
-    layout = LayoutData(problem, *build_tables(problem, obstacles, discs, reflector_of, beam_of), run)
+    layout = LayoutData(problem, *build_tables(problem, obstacles, beams, beam_of), run)
     if violations := layout.violations():
         raise SolverError(f"A fault in beamlayout gave an invalid layout. {violations[0]} Try another --seed.")
     return layout
 
 
+def _require_method_honours(method: str, problem: ProblemData, locks: Locks) -> None:
+    if method not in _PAPERS_METHODS:
+        return
+    if problem.options.priority_field:
+        raise SolverError(f"--method {method} counts regions, and cannot honour --priority-field. Use --method auto.")
+    if ids := locks.beams.ids.tolist():
+        raise SolverError(
+            f"--method {method} cannot honour --lock, or the locked {beams_named(ids)}. Use --method auto."
+        )
+
+
 def time_left(limit: float, preparation: float) -> float:
     """A slow start comes out of the search, so that a command ends near its limit; but most of the search stays."""
     return limit - max(0.0, min(preparation - 1 - 0.05 * limit, 0.25 * limit, limit - _SHORTEST_SEARCH))
-
-
-def _lopsided_warning(instance: Instance, best: Solution) -> list[str]:
-    radii = best.discs[:, 2]
-    over_regions = np.mean(radii[best.beam_of[best.beam_of >= 0]] ** 2)
-    if instance.objective != "msrs" or over_regions < _LOPSIDED * best.value or radii.max() < 3 * np.median(radii):
-        return []
-    return [
-        f"msrs has favoured one huge beam among tiny ones: {radii.max():.2f}°, where the median is "
-        f"{np.median(radii):.2f}°. Its regions get a weak signal. Set or lower --max-radius, or use --objective power."
-    ]

@@ -2,54 +2,119 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._errors import InputError, OptionError
 from .._model.layout import LayoutData
+from .._model.options import locked_ids
 from .._model.problem import ProblemData
 from .._model.tables import DISC_COLUMNS, numbers
+from .._model.wholes import counted_regions, most_valuable
 from .._read.result import read_result
-from .._solvers.greedy import repair
+from .._solvers.greedy import fitted, repair
 from .._solvers.instance import Instance, Solution
-from .._text import counted
+from .._solvers.recolouring import Wishes, recolour
+from .._text import beams_named, some_of
+
+_EFFORT = 0.2  # CP-SAT's deterministic time, for finding reflectors where the first that have room do not do
 
 
-def starting_solution(
-    start: LayoutData | str | os.PathLike[str], problem: ProblemData, instance: Instance, region_of: np.ndarray
-) -> tuple[Solution, list[str]]:
-    """As much of the earlier layout as is valid in this problem, whose regions and rules may differ; and warnings."""
+class Start(NamedTuple):
+    layout: LayoutData
+    lock: tuple[int, ...] = ()  # beams to keep, besides those that it marks as locked
+    file: str | None = None
+
+
+def open_start(start: Any, lock: Any) -> Start | None:
+    """From the options of these names. `start` is a layout, the path of one, or None."""
+    ids = locked_ids(lock, has_start=start is not None)
     if isinstance(start, str | os.PathLike):
-        start = read_result(start)
-    if not isinstance(start, LayoutData):
+        return Start(read_result(start), ids, os.fsdecode(start))
+    if start is not None and not isinstance(start, LayoutData):
         raise OptionError(f"start must be a Layout or the path of a result file, but is {start!r}.")
-    earlier = _match_regions(start.problem, problem)[region_of]
-    if (earlier < 0).all():
-        raise InputError("The --start layout has none of these regions. Give a result that was solved from this input.")
-    beam_of = np.append(start.beam_of, -1)[earlier]
-    reflector_of = np.nan_to_num(numbers(start.beams, ["reflector"])[:, 0]).clip(0, 1000).astype(np.int64) - 1
-    solution = repair(instance, beam_of, reflector_of, numbers(start.beams, DISC_COLUMNS))
-    if missing := int(((beam_of >= 0) & (solution.beam_of < 0)).sum() + (earlier < 0).sum()):
-        return solution, [f"The --start layout does not fit this problem for {counted(missing, 'region')}."]
-    return solution, []
+    return None if start is None else Start(start, ids)
 
 
-def _match_regions(earlier: ProblemData, problem: ProblemData) -> np.ndarray:
+def starting_solution(start: LayoutData, earlier: np.ndarray, instance: Instance, place_of: np.ndarray) -> Solution:
+    """As much of the earlier layout as is valid in this problem, whose regions and rules may differ."""
+    beam_of, placed = np.full(instance.size, -1), place_of >= 0
+    beam_of[place_of[placed]] = np.append(start.beam_of, -1)[earlier[placed]]
+    wanted = np.nan_to_num(numbers(start.beams, ["reflector"])[:, 0]).clip(0, 1000).astype(np.int64) - 1
+    discs = numbers(start.beams, DISC_COLUMNS)
+    solution = repair(instance, beam_of, wanted, discs)
+    beam_of = np.where(instance.too_large(beam_of), -1, beam_of)
+    if ((solution.beam_of < 0) & (beam_of >= 0)).any():
+        beam_of, wanted, discs, locked = fitted(instance, beam_of, wanted, discs)
+        wishes = Wishes(np.where(wanted < instance.rules.reflectors, wanted, -1), np.ones(len(wanted), int), locked)
+        if (reflector_of := recolour(discs, wishes, instance.rules, _EFFORT).reflector_of) is not None:
+            return repair(instance, beam_of, reflector_of, discs)
+    return solution
+
+
+def start_warnings(
+    start: LayoutData, earlier: np.ndarray, problem: ProblemData, solution: Solution, place_of: np.ndarray
+) -> Iterator[str]:
+    """What the starting solution could not keep of the earlier layout."""
+    then, now = np.append(start.beam_of, -1)[earlier], np.append(solution.beam_of, -1)[place_of]
+    ids, reflectors = np.nan_to_num(numbers(start.beams, ["beam_id", "reflector"])).T
+
+    def named(beams: np.ndarray) -> str:
+        return beams_named([int(beam) for beam in np.unique(ids[beams])])
+
+    table, lost, kept = problem.table, (then >= 0) & (now < 0), (then >= 0) & (now >= 0)
+    if len(regions := np.flatnonzero(lost | ((earlier < 0) & (place_of >= 0)))):
+        yield (
+            f"The --start layout does not fit this problem for {counted_regions(table, regions)}: "
+            f"{some_of(most_valuable(table, regions))}."
+            + (f" Its {named(then[lost])} could not be kept under these rules." if lost.any() else "")
+        )
+    if len(moved := then[kept][reflectors[then[kept]] != solution.reflector_of[now[kept]] + 1]):
+        yield f"The --start layout's {named(moved)} had to take another reflector."
+    faults = [fault for fault in start.violations() if fault.kind in ("uncovered", "unknown-beam", "split-region")]
+    if faults:
+        rows = np.unique(np.concatenate([fault.rows for fault in faults]))
+        names = some_of(most_valuable(start.problem.table, np.unique(start.problem.table.region_of_row[rows])))
+        yield (
+            f"The --start layout was edited and not refitted, and the search is free to move {names} again. To keep an "
+            "edit, run `beamlayout refit`, then --lock its beams."
+        )
+
+
+def match_regions(earlier: ProblemData, problem: ProblemData) -> np.ndarray:
     """For each region of `problem`, the same region in `earlier`, or -1. Matched by extent, or else by name."""
     match = np.full(len(problem.table.names), -1)
-    for keys_of in (_extents, lambda side: side.table.names):
+    for keys_of in (_extents_and_names, _extents, _names):
         waiting = defaultdict(list)
         taken = set(match.tolist())
         for region, key in reversed(list(enumerate(keys_of(earlier)))):
-            if region not in taken:
+            if region not in taken and key is not None:
                 waiting[key].append(region)
         for region, key in enumerate(keys_of(problem)):
             if match[region] < 0 and waiting[key]:
                 match[region] = waiting[key].pop()
+    if (match < 0).all():
+        split = earlier.table.is_split or problem.table.is_split
+        raise InputError(
+            "The --start layout has none of these regions. Give a result that was solved from this input"
+            f"{', with the same --split-radius, --pointing-error and --longitude' if split else ''}."
+        )
     return match
 
 
-def _extents(problem: ProblemData) -> list[tuple[float, ...]]:
+def _extents(problem: ProblemData) -> list[Hashable]:
     bounds = problem.table.rows.bounds.groupby(problem.table.region_of_row)
     extents = bounds.agg({"minx": "min", "miny": "min", "maxx": "max", "maxy": "max"}).round(5)
     return list(extents.itertuples(index=False, name=None))
+
+
+def _names(problem: ProblemData) -> list[Hashable]:
+    """None for a part, since its name does not tell it from the other parts."""
+    alone = np.bincount(problem.table.whole_of)[problem.table.whole_of] == 1
+    return [name if whole else None for name, whole in zip(problem.table.names, alone, strict=True)]
+
+
+def _extents_and_names(problem: ProblemData) -> list[Hashable]:
+    return list(zip(_extents(problem), problem.table.names, strict=True))

@@ -65,9 +65,9 @@ def hulls_of_points(points: np.ndarray, owner: np.ndarray, count: int) -> Hulls:
 
 
 def project_hulls(geometries: np.ndarray, frame: Frame, satellite: ViewFrame) -> tuple[Hulls, np.ndarray]:
-    """Each polygon's hull in the frame, and the satellite's lowest elevation on its outline.
+    """Each shape's hull in the frame, and the satellite's lowest elevation on its outline.
 
-    Anything but a polygon gets an empty hull and an infinite elevation.
+    A missing or empty shape gets an empty hull and an infinite elevation.
     """
     lowest = np.full(len(geometries), np.inf)
     corners, sizes, rows = [np.empty((0, 2))], [np.zeros(1, np.int64)], [np.empty(0, np.int64)]
@@ -88,7 +88,7 @@ def subdivide(points: np.ndarray, line_of: np.ndarray, step: float) -> tuple[np.
 
     `shapely.segmentize` would also repair a polygon, dropping parts, and fails on a ring that has no extent.
     """
-    pieces = _pieces(points, line_of, step)
+    pieces = _steps(points, line_of, step)
     if (pieces == 1).all():
         return points, line_of
     edge = np.repeat(np.arange(len(points)), pieces)
@@ -101,7 +101,29 @@ def is_polygon(geometries: np.ndarray) -> np.ndarray:
     return np.isin(shapely.get_type_id(geometries), kinds) & ~shapely.is_empty(geometries)
 
 
-def _pieces(points: np.ndarray, line_of: np.ndarray, step: float) -> np.ndarray:
+def is_present(geometries: np.ndarray) -> np.ndarray:
+    return ~shapely.is_missing(geometries) & ~shapely.is_empty(geometries)
+
+
+def pieces_of(geometries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every single polygon, line or point, and the position of the geometry that holds it."""
+    parts, owner = shapely.get_parts(geometries, return_index=True)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, index = shapely.get_parts(parts, return_index=True)
+        owner = owner[index]
+    present = ~shapely.is_empty(parts)
+    return parts[present], owner[present]
+
+
+def collected(geometries: np.ndarray) -> shapely.Geometry:
+    """Their pieces as one geometry, of a single kind if they are."""
+    pieces, _ = pieces_of(geometries)
+    if len(kinds := np.unique(shapely.get_dimensions(pieces))) != 1:
+        return shapely.geometrycollections(pieces)
+    return (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[kinds[0]](pieces)
+
+
+def _steps(points: np.ndarray, line_of: np.ndarray, step: float) -> np.ndarray:
     """Into how many pieces the edge from each point is cut; 1 for the last point of a line."""
     pieces = np.ones(len(points), np.int64)
     lengths = np.sqrt(np.diff(points[:, 0]) ** 2 + np.diff(points[:, 1]) ** 2) * (line_of[1:] == line_of[:-1])
@@ -110,14 +132,15 @@ def _pieces(points: np.ndarray, line_of: np.ndarray, step: float) -> np.ndarray:
 
 
 def _outlines(geometries: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The points of the densified outer rings and their rows, in batches that keep memory flat."""
-    rows = np.flatnonzero(is_polygon(geometries))
-    parts, row_of_part = shapely.get_parts(geometries[rows], return_index=True)
-    points, part_of = shapely.get_coordinates(shapely.get_exterior_ring(parts), return_index=True)
+    """The points of the densified outer rings, lines or points and their rows, in batches that keep memory flat."""
+    parts, row_of_part = pieces_of(geometries)
+    areal = is_polygon(parts)
+    parts[areal] = shapely.get_exterior_ring(parts[areal])
+    points, part_of = shapely.get_coordinates(parts, return_index=True)
     del parts
     if not len(points):
         return
-    cuts = np.flatnonzero(np.diff(np.cumsum(_pieces(points, part_of, EDGE_STEP)) // _BATCH_VERTICES)) + 1
+    cuts = np.flatnonzero(np.diff(np.cumsum(_steps(points, part_of, EDGE_STEP)) // _BATCH_VERTICES)) + 1
     for first, last in zip([0, *cuts], [*cuts, len(points)], strict=True):
         lonlat, part = subdivide(points[first : last + 1], part_of[first : last + 1], EDGE_STEP)
-        yield lonlat, rows[row_of_part[part]]
+        yield lonlat, row_of_part[part]

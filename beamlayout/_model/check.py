@@ -9,10 +9,11 @@ import shapely
 
 from .._errors import InputError
 from .._geometry.footprints import ground_line
+from .._geometry.hulls import collected
 from .._text import counted
 from .problem import ProblemData
 from .rules import TOLERANCE, conflicts
-from .tables import DISC_COLUMNS, beam_of_rows, numbers
+from .tables import DISC_COLUMNS, beam_of_rows, locks_in, numbers
 
 _COVER_TOLERANCE = 1e-7  # degrees, about 6 cm: room for a GIS that rounds what it saves
 _CENTRE_TOLERANCE = 1e-5
@@ -39,12 +40,12 @@ class Violation:
 
 
 def find_violations(problem: ProblemData, beams: gpd.GeoDataFrame, regions: gpd.GeoDataFrame) -> list[Violation]:
-    _require_same_rows(problem, beams, regions)
+    require_same_rows(problem, beams, regions)
     check = _Check(problem, beams, regions)
     return [*check.each_beam(), *check.beam_count(), *check.separation(), *check.each_row(), *check.groups()]
 
 
-def _require_same_rows(problem: ProblemData, beams: gpd.GeoDataFrame, regions: gpd.GeoDataFrame) -> None:
+def require_same_rows(problem: ProblemData, beams: gpd.GeoDataFrame, regions: gpd.GeoDataFrame) -> None:
     """A row is matched to its region by position, so an edit in memory must leave the rows where they are."""
     for layer, table in (("beams", beams), ("regions", regions)):
         if missing := [column for column in (*NEEDED_COLUMNS[layer], "geometry") if column not in table]:
@@ -63,6 +64,7 @@ class _Check:
         self.ids, self.reflectors = numbers(beams, ["beam_id", "reflector"]).T
         self.discs = numbers(beams, DISC_COLUMNS)
         self.sound = np.isfinite(self.discs).all(axis=1) & (self.discs[:, 2] > 0) & (np.abs(self.discs) < 1e3).all(1)
+        self.locks = locks_in(beams)
         self.row_beam = beam_of_rows(beams, regions)
         self.well_drawn = self._drawn_as_defined()
 
@@ -84,13 +86,19 @@ class _Check:
         if self.reflectors[beam] not in range(1, rules.reflectors + 1):
             shown = _shown(self.reflectors[beam])
             yield "reflector", f"has reflector {shown} in `beams`, but they run from 1 to {rules.reflectors}"
+        if np.isnan(self.locks[beam]):
+            yield "locked", f"has {self.beams['locked'].iloc[beam]!r} as `locked`, which is neither true nor false"
         if not self.sound[beam]:
             yield "radius", "has no usable center_x, center_y and radius in `beams`"
             return
         if radius > rules.max_radius + TOLERANCE:
             yield "radius", f"has radius {radius:.5g}°, above the maximum of {rules.max_radius:g}°"
         if radius < rules.min_radius - TOLERANCE:
-            yield "radius", f"has radius {radius:.5g}°, below the minimum of {rules.min_radius:g}°"
+            options = self.problem.options
+            cause = (
+                "" if rules.min_radius == options.min_radius else f" for a {options.reflector_diameter:g} m reflector"
+            )
+            yield "radius", f"has radius {radius:.5g}°, below the minimum of {rules.min_radius:g}°{cause}"
         if not self.well_drawn[beam]:
             yield "footprint", "has an outline or center_lon/lat that does not match its center_x, center_y and radius"
 
@@ -170,7 +178,7 @@ class _Check:
                 f"{table.names[region]} is one region, but its {counted(len(members), 'row')} in `regions` do not all "
                 "name the same beam."
             )
-            area = shapely.MultiPolygon(list(shapely.get_parts(np.asarray(table.rows.geometry.array[members]))))
+            area = collected(np.asarray(table.rows.geometry.array[members]))
             beam_ids = self._ids(*np.unique(self.row_beam[members]))
             yield Violation("split-region", message, "regions", beam_ids, tuple(members.tolist()), area)
 

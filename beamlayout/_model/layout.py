@@ -10,10 +10,16 @@ import numpy as np
 
 from .antenna import reflector_diameter
 from .check import Violation, find_violations
+from .options import ModelOptions
 from .problem import ProblemData
 from .rules import scores
 from .run import Run
 from .tables import beam_of_regions, conflicts_table, numbers, refreshed_tables
+from .wholes import most_valuable, priority_served
+
+_EDITED = "The layout was edited after it was solved. Its scores are recomputed."
+_MOST_NAMED = 10
+_SAME_SHARE = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,38 +47,71 @@ class LayoutData:
         """A copy of a valid layout, whose counts, names, statuses and antenna figures follow any edit."""
         problem = self.problem
         if frequency is not None:
-            problem = replace(problem, options=replace(problem.options, frequency=frequency))
+            problem = replace(problem, options=_at_frequency(problem.options, frequency))
         return LayoutData(problem, *refreshed_tables(problem, self.beams, self.regions), self.run)
 
-    def summary(self) -> dict[str, Any]:
+    @cached_property
+    def scores(self) -> dict[str, float]:
+        return scores(self._radii, self.beam_of, self.problem.table.demand)
+
+    @property
+    def as_solved(self) -> bool:
+        """Whether no edit has changed what the search was judged by."""
         run, objective = self.run, self.problem.options.objective
-        beam_of = self.beam_of
-        radii = np.nan_to_num(numbers(self.beams, ["radius"])[:, 0])
-        values = scores(radii, beam_of, self.problem.table.demand)
-        frequency = self.problem.options.frequency
-        in_view = self.problem.options.frame == "view"
-        diameters = reflector_diameter(radii[radii > 0], frequency).tolist() if in_view else []
-        served, value = int((beam_of >= 0).sum()), values[objective]
-        as_solved = served == run.served and math.isclose(value, run.value, rel_tol=1e-9)
-        bound = None if run.bound is None or served < run.served or value < run.bound * (1 - 1e-9) else run.bound
-        optimal = run.optimal and as_solved
-        bound = value if optimal else bound  # or rounding would leave a gap
-        edited = [] if as_solved else ["The layout was edited after it was solved. Its scores are recomputed."]
+        return (
+            (self.beam_of >= 0).sum() == run.served
+            and abs(self._priority_gained) < _SAME_SHARE
+            and math.isclose(self.scores[objective], run.value, rel_tol=1e-9)
+            and (objective != "largest" or math.isclose(self.scores["power"], run.power or 0, rel_tol=1e-9))
+        )
+
+    def summary(self) -> dict[str, Any]:
+        run, table, options = self.run, self.problem.table, self.problem.options
+        radii, left_out = self._radii, np.flatnonzero(self.beam_of < 0)
+        diameters = reflector_diameter(radii[radii > 0], options.frequency).tolist() if options.frame == "view" else []
+        value, optimal, wholes = (
+            self.scores[options.objective],
+            run.optimal and self.as_solved,
+            int(table.whole_of.max()) + 1,
+        )
+        applies = run.bound is not None and self._priority_gained > -_SAME_SHARE and value >= run.bound * (1 - 1e-9)
+        bound = value if optimal else run.bound if applies else None  # `value`, or rounding would leave a gap
         return {
-            "regions": len(beam_of),
-            "served": served,
+            "regions": len(table.names),
+            "served": len(table.names) - len(left_out),
             "beams": len(self.beams),
+            "whole_regions": wholes,
+            "whole_served": wholes - len(np.unique(table.whole_of[left_out])),
+            "priority_served": priority_served(table, self.beam_of),
+            "left_out": most_valuable(table, left_out)[:_MOST_NAMED],
+            "locked": list(run.locked),
             "longitude": self.problem.longitude,
             "method": run.options.method,
-            "objective": objective,
+            "objective": options.objective,
             "value": value,
             "bound": bound if bound is None else min(bound, value),
             "gap": None if bound is None or not value else max(0.0, 1 - bound / value),
             "status": "optimal" if optimal else "feasible",
-            **values,
-            "frequency": frequency,
+            **self.scores,
+            "frequency": options.frequency,
             "reflector_diameter_estimate": max(diameters, default=None),
             "seconds": run.seconds,
             "stopped_by": run.stopped_by,
-            "warnings": [*run.warnings, *edited],
+            "warnings": [*run.warnings, *([] if self.as_solved or _EDITED in run.warnings else [_EDITED])],
         }
+
+    @property
+    def _radii(self) -> np.ndarray:
+        return np.nan_to_num(numbers(self.beams, ["radius"])[:, 0])
+
+    @property
+    def _priority_gained(self) -> float:
+        """By edits, as a share of all."""
+        then = self.run.served / len(self.beam_of) if self.run.priority_served is None else self.run.priority_served
+        return priority_served(self.problem.table, self.beam_of) - then
+
+
+def _at_frequency(options: ModelOptions, frequency: float) -> ModelOptions:
+    """The rules stay. So a limit that a reflector set at the old frequency becomes a plain smallest radius."""
+    moved = replace(options, frequency=frequency, min_radius=options.smallest_radius, reflector_diameter=None)
+    return options if moved.frequency == options.frequency else moved

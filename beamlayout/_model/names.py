@@ -6,6 +6,7 @@ from bisect import bisect_right
 from .._text import counted, some_of
 from .layout import LayoutData
 from .tables import members_of
+from .wholes import names_of
 
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
@@ -16,8 +17,7 @@ def one_line(text: str) -> str:
 
 
 def names_by_beam(layout: LayoutData) -> list[list[str]]:
-    names = layout.problem.table.names
-    return [[names[region] for region in members] for members in members_of(layout.beam_of, len(layout.beams))]
+    return [names_of(layout.problem.table, members) for members in members_of(layout.beam_of, len(layout.beams))]
 
 
 def listed_within(names: list[str], size: int) -> str:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .._errors import OptionError
-from . import parse
+from . import antenna, parse
 
 FRAMES = ("view", "lonlat")
-OBJECTIVES = ("power", "msrs", "srs")
+OBJECTIVES = ("power", "msrs", "srs", "largest")
 METHODS = ("auto", "exact", "matheuristic", "merge-split")
 DEFAULT_TIME_LIMIT = 30.0
 MAX_REFLECTORS = 64  # the solvers keep a set of reflectors in one machine word
@@ -65,7 +65,13 @@ class ModelOptions(Options):
     demand_field: str | None = _option(
         None, parse.text, "FIELD", "Field with each row's demand, its weight in the power objective.", "1 a region"
     )
+    priority_field: str | None = _option(
+        None, parse.text, "FIELD", "Field with what each row is worth, when not all can be served.", "1 a region"
+    )
     group_by: str | None = _option(None, parse.text, "FIELD", "Make one region of the rows that share this value.")
+    split_radius: float | None = _option(
+        None, parse.number(0, above=True), "DEG", "Cut each region that needs a larger beam into parts that do not."
+    )
     longitude: float | None = _option(
         None, parse.longitude, "DEG", "The satellite's longitude: 9, 19.2E or 30W.", "middle of the regions"
     )
@@ -80,39 +86,61 @@ class ModelOptions(Options):
     )
     max_radius: float | None = _option(None, parse.number(0, above=True), "DEG", "Largest radius of a beam.")
     min_radius: float = _option(0.0, parse.number(0), "DEG", "Smallest radius of a beam.")
+    reflector_diameter: float | None = _option(
+        None, parse.number(0, above=True), "M", "Largest reflector that can be flown. It sets a smallest radius."
+    )
     pointing_error: float = _option(0.0, parse.number(0), "DEG", "Margin added to every beam's radius.")
     max_beams: int | None = _option(None, parse.integer(1), "N", "Largest number of beams.")
     min_elevation: float = _option(
         0.0, parse.number(0, 90), "DEG", "Leave out regions where the satellite stands lower than this."
     )
     objective: str = _choice(
-        OBJECTIVES, "What to minimise: mean squared radius over regions, over beams, or its sum over beams."
+        OBJECTIVES,
+        "What to minimise: mean squared radius over regions or over beams, its sum over beams, or its largest.",
     )
     frequency: float = _option(
-        12.0, parse.number(0, 1000, above=True), "GHZ", "Frequency for the estimates of reflector diameter."
+        12.0, parse.number(0, 1000, above=True), "GHZ", "Frequency that relates a reflector's diameter to its beams."
     )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         widest = parse.WIDEST_RADIUS[self.frame]
-        for name in ("max_radius", "min_radius", "pointing_error"):
+        for name in ("max_radius", "min_radius", "pointing_error", "split_radius"):
             if (value := getattr(self, name) or 0) > widest:
                 per_degree = 625 if self.frame == "view" else 111
                 raise OptionError(
                     f"{flag(name)} {value:g} looks like kilometres, but it is in degrees, and {widest:g} spans the "
                     f"whole Earth. {value:g} km is about {value / per_degree:.2g} degrees."
                 )
-        if self.max_radius is None:
-            return
-        if self.min_radius > self.max_radius:
+        self._check_reflector()
+        for name in ("max_radius", "split_radius"):
+            if (radius := getattr(self, name)) is not None and self.pointing_error >= radius:
+                raise OptionError(
+                    f"--pointing-error {self.pointing_error:g} leaves no room within {flag(name)} {radius:g}. Lower "
+                    "the first or raise the second."
+                )
+        if self.max_radius is not None and self.min_radius > self.max_radius:
             raise OptionError(
                 f"--min-radius {self.min_radius:g} is above --max-radius {self.max_radius:g}. Lower the first or "
                 "raise the second."
             )
-        if self.pointing_error >= self.max_radius:
+
+    @property
+    def smallest_radius(self) -> float:
+        """Of a beam: the larger of the two limits on it."""
+        return max(self.min_radius, antenna.smallest_radius(self.reflector_diameter or math.inf, self.frequency))
+
+    def _check_reflector(self) -> None:
+        if self.reflector_diameter is None:
+            return
+        if self.frame != "view":
+            raise OptionError("--reflector-diameter needs --frame view, whose radii are angles. Use --min-radius here.")
+        radius = antenna.smallest_radius(self.reflector_diameter, self.frequency)
+        if radius > (self.max_radius or parse.WIDEST_RADIUS["view"]):
+            limit = f"--max-radius {self.max_radius:g}. Raise either" if self.max_radius else "the Earth's. Give metres"
             raise OptionError(
-                f"--pointing-error {self.pointing_error:g} leaves no room within --max-radius {self.max_radius:g}. "
-                "Lower the first or raise the second."
+                f"--reflector-diameter {self.reflector_diameter:g} forms no beam of radius below {radius:.3g}° at "
+                f"{self.frequency:g} GHz, which is above {limit}."
             )
 
 
@@ -160,6 +188,17 @@ class SearchOptions(Options):
         super().__post_init__()
         if self.time_limit is None and self.iterations is None:
             object.__setattr__(self, "time_limit", DEFAULT_TIME_LIMIT)
+
+
+def locked_ids(lock: Any, *, has_start: bool) -> tuple[int, ...]:
+    """The option `lock`. It belongs to no group, as it means nothing without a start."""
+    try:
+        ids = () if lock is None else parse.beam_ids(lock)
+    except ValueError as rule:
+        raise OptionError(f"--lock {rule}, but is {lock!r}.") from None
+    if ids and not has_start:
+        raise OptionError("--lock keeps beams of an earlier result. Give that result with --start.")
+    return ids
 
 
 def available_cores() -> int:

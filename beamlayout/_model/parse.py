@@ -133,3 +133,13 @@ def three_shares(value: Any) -> tuple[float, ...]:
     if len(shares) != 3 or min(shares) < 0 or abs(sum(shares) - 1) > 0.011:
         raise ValueError(rule)
     return shares
+
+
+def beam_ids(value: Any) -> tuple[int, ...]:
+    """From a number, a collection of them, or `3,7`. The map's labels, such as `B3`, will do too."""
+    if isinstance(value, str):
+        value = [word.lstrip("bB") for word in re.findall(r"[^\s,;]+", value)] or [""]
+    try:
+        return tuple(sorted({integer(1)(item) for item in (value if isinstance(value, Iterable) else [value])}))
+    except ValueError:
+        raise ValueError("must be the beam_id of one or more beams, such as 3,7") from None

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._geometry.footprints import Footprints
 from .._geometry.frames import Frame, LonLatFrame, ViewFrame, middle_longitude
-from .._geometry.hulls import Hulls, is_polygon, project_hulls
+from .._geometry.hulls import Hulls, is_present, project_hulls
 from .options import ModelOptions
 from .rules import Rules
 
@@ -18,11 +18,17 @@ from .rules import Rules
 class RegionTable:
     rows: gpd.GeoDataFrame  # the input in order, in EPSG:4326 within ±180°, no column named like one of the output's
     region_of_row: np.ndarray
-    names: list[str]  # by region, like `demand`
+    names: list[str]  # by region, like the next three
     demand: np.ndarray
-    fields: dict[str, str | None]  # name_field, demand_field and group_by, as `rows` spells them
+    priority: np.ndarray
+    whole_of: np.ndarray  # the user's region, of which a region may be one part
+    fields: dict[str, str | None]  # the options that name a field, as `rows` spells them
     source: dict[str, Any]  # `inputs` and the read options, if the rows came from `read_regions`
     warnings: list[str]
+
+    @property
+    def is_split(self) -> bool:
+        return bool(self.whole_of.max() + 1 < len(self.whole_of))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +56,23 @@ class ProblemData:
         return -math.inf if self.options.frame == "lonlat" and not lowest else lowest
 
 
+def frames_of(table: RegionTable, options: ModelOptions) -> tuple[ViewFrame, Frame]:
+    """The satellite's view, and the plane in which beams are discs."""
+    middle = middle_longitude(np.asarray(table.rows.geometry.dropna().array))
+    satellite = ViewFrame(round(middle, 1) if options.longitude is None else options.longitude)
+    return satellite, satellite if options.frame == "view" else LonLatFrame(middle)
+
+
 def prepare_problem(table: RegionTable, options: ModelOptions) -> ProblemData:
     geometries, regions = np.asarray(table.rows.geometry.array), len(table.names)
-    has_shape = is_polygon(geometries)
-    middle = middle_longitude(geometries[has_shape])
-    longitude = round(middle, 1) if options.longitude is None else options.longitude
-    resolved: dict[str, Any] = {"longitude": longitude, **table.fields}
+    has_shape = is_present(geometries)
+    satellite, frame = frames_of(table, options)
+    resolved: dict[str, Any] = {"longitude": satellite.longitude, **table.fields}
     options = replace(options, **resolved)
-    satellite = ViewFrame(longitude)
-    frame: Frame = satellite if options.frame == "view" else LonLatFrame(middle)
     rules = Rules(
         reflectors=options.reflectors,
         kappa=options.kappa,
-        min_radius=options.min_radius,
+        min_radius=options.smallest_radius,
         max_radius=options.max_radius or math.inf,
         pointing_error=options.pointing_error,
         max_beams=min(options.max_beams or regions, regions),

@@ -18,9 +18,9 @@ from .problem import ProblemData
 from .run import Run, Step
 
 RUN_LAYER = "beamlayout_run"
-FORMAT_VERSION = 1
-_JSON_COLUMNS = ("inputs", "input_digests", "merge_probabilities", "warnings", "history")
-# The options on which a proof rests. Fixed for this format version, so that its files keep their fingerprints.
+FORMAT_VERSION = 2
+_JSON_COLUMNS = ("inputs", "input_digests", "merge_probabilities", "left_out", "locked", "warnings", "history")
+# The options on which a proof rests. Whatever is added must leave the fingerprints of older files as they are.
 _PROVEN_FOR = (
     "longitude", "frame", "reflectors", "kappa", "max_radius", "min_radius", "pointing_error", "max_beams",
     "min_elevation", "objective",
@@ -48,17 +48,21 @@ def run_record(layout: LayoutData) -> dict[str, Any]:
 
 def fingerprint(problem: ProblemData) -> str:
     """Changes when an edit to the regions or the rules makes another problem, of which the bound says nothing."""
-    table, options = problem.table, asdict(problem.options)
+    table, options = problem.table, asdict(problem.options) | {"min_radius": problem.options.smallest_radius}
     points = shapely.get_coordinates(np.asarray(table.rows.geometry.array))
     digest = hashlib.sha256(json.dumps([options[name] for name in _PROVEN_FOR]).encode())
     # Sorted and distinct, because a GIS may turn a ring or start it elsewhere when it saves a row.
-    for values in (np.unique(points[:, 0]), np.unique(points[:, 1]), table.region_of_row, table.demand):
+    priority = table.priority if (table.priority != 1).any() else table.priority[:0]
+    for values in (np.unique(points[:, 0]), np.unique(points[:, 1]), table.region_of_row, table.demand, priority):
         digest.update((values + 0.0).astype("<f8").tobytes())
     return digest.hexdigest()[:16]
 
 
 def decode_record(table: pd.DataFrame) -> dict[str, Any]:
-    """The stored row, with None for null. A version that this release does not know is refused before all else."""
+    """The stored row, with None for null; what version 1 lacks then has its default.
+
+    A version that this release does not know is refused before all else.
+    """
     if table.empty:
         raise _edited("has no row")
     record = {key: None if pd.isna(value) else value for key, value in table.to_dict("records")[0].items()}
@@ -66,9 +70,9 @@ def decode_record(table: pd.DataFrame) -> dict[str, Any]:
     if version > FORMAT_VERSION:
         raise InputError(
             f"It has format version {record['format_version']}, from beamlayout {record.get('package_version')}. "
-            f"This is beamlayout {__version__}, which reads version {FORMAT_VERSION}. Upgrade beamlayout."
+            f"This is beamlayout {__version__}, which reads up to version {FORMAT_VERSION}. Upgrade beamlayout."
         )
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise _edited(f"has the format_version {record['format_version']!r}")
     if len(table) > 1:
         raise _edited(f"has {len(table)} rows in place of one")
@@ -87,7 +91,7 @@ def run_of(record: dict[str, Any]) -> Run:
             options=options,
             served=int(record["served"]),
             value=_finite(record["value"]),
-            bound=None if record["bound"] is None else _finite(record["bound"]),
+            bound=_optional(record["bound"]),
             optimal=record["status"] == "optimal" and record["bound"] is not None,
             seconds=_finite(record["seconds"]),
             stopped_by=str(record["stopped_by"]),
@@ -97,6 +101,9 @@ def run_of(record: dict[str, Any]) -> Run:
             warnings=tuple(map(str, record["warnings"] or ())),
             history=tuple(_step(*step) for step in record["history"] or ()),
             version=str(record["package_version"]),
+            locked=tuple(map(int, record["locked"] or ())),
+            priority_served=_optional(record.get("priority_served")),
+            power=_optional(record.get("power")),
         )
     except KeyError as error:
         raise _edited(f"lacks the column {error}") from None
@@ -106,6 +113,10 @@ def run_of(record: dict[str, Any]) -> Run:
 
 def _step(seconds: Any, served: Any, value: Any, bound: Any) -> Step:
     return Step(float(seconds), int(served), float(value), None if bound is None else float(bound))
+
+
+def _optional(value: Any) -> float | None:
+    return None if value is None else _finite(value)
 
 
 def _finite(value: Any) -> float:

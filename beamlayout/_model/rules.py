@@ -59,12 +59,18 @@ def conflicts(discs: np.ndarray, kappa: float) -> np.ndarray:
     return pairs[np.lexsort(pairs.T[::-1])]
 
 
-def scores(radii: np.ndarray, beam_of: np.ndarray, demand: np.ndarray) -> dict[str, float]:
-    """Each objective's value. `beam_of` holds each region's index into `radii`, or -1."""
+def scores(
+    radii: np.ndarray, beam_of: np.ndarray, demand: np.ndarray, count: np.ndarray | None = None
+) -> dict[str, float]:
+    """Each objective's value. `beam_of` holds each region's index into `radii`, or -1.
+
+    Where no demand is served, each region weighs 1, or its `count` if it stands for several.
+    """
     served = beam_of >= 0
     if not served.any():
-        return {"power": 0.0, "msrs": 0.0, "srs": 0.0}
+        return {"power": 0.0, "msrs": 0.0, "srs": 0.0, "largest": 0.0}
     squares = radii**2
-    weights = demand[served] if demand[served].any() else None
-    power = np.average(squares[beam_of[served]], weights=weights)
-    return {"power": float(power), "msrs": float(squares.mean()), "srs": float(squares.sum())}
+    weights = demand[served] if demand[served].any() or count is None else count[served]
+    power = np.average(squares[beam_of[served]], weights=weights if weights.any() else None)
+    values = {"power": power, "msrs": squares.mean(), "srs": squares.sum(), "largest": squares.max()}
+    return {name: float(value) for name, value in values.items()}

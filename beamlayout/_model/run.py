@@ -30,3 +30,7 @@ class Run:
     warnings: tuple[str, ...] = ()
     history: tuple[Step, ...] = ()
     version: str = __version__
+    locked: tuple[int, ...] = ()  # the beams that the search kept, and that its proof and its bound assume
+    # As solved too. Format version 1 has no priorities.
+    priority_served: float | None = None
+    power: float | None = None

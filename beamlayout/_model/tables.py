@@ -1,6 +1,6 @@
 """The `beams`, `regions` and `conflicts` tables of a layout."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -9,40 +9,68 @@ import pandas as pd
 from .._geometry.footprints import ground_lines
 from .._geometry.frames import wrap_longitude
 from . import antenna
+from .columns import labels
 from .problem import ProblemData
 from .rules import conflicts
-from .unserved import NO_POLYGON, SERVED, Obstacles, crowded_status
+from .unserved import NO_POLYGON, NO_PRIORITY, SERVED, Obstacles, crowded_status
+from .wholes import names_of, part_labels
 
 DISC_COLUMNS = ["center_x", "center_y", "radius"]
 # What a layout adds to the input rows. An input column with one of these names is renamed. The lonlat frame has no
-# antenna figures, and so lacks the last two.
-REGION_COLUMNS = ("beam_id", "reflector", "status", "min_gain", "min_elevation")
+# antenna figures, and only regions that were split have labels of parts.
+REGION_COLUMNS = ("beam_id", "reflector", "status", "min_gain", "min_elevation", "part_label")
 EDITED_OUT = "taken from its beam by an edit"
+_TRUE, _FALSE = ("true", "t", "yes", "y", "x", "1"), ("false", "f", "no", "n", "null", "", "0")
+
+
+class Beams(NamedTuple):
+    """A layout's beams, as arrays."""
+
+    ids: np.ndarray
+    discs: np.ndarray
+    reflectors: np.ndarray  # from 1
+    locked: np.ndarray
 
 
 def build_tables(
-    problem: ProblemData, obstacles: Obstacles, discs: np.ndarray, reflector_of: np.ndarray, beam_of: np.ndarray
+    problem: ProblemData, obstacles: Obstacles, beams: Beams, beam_of: np.ndarray
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """`beams` and `regions`. Beams and reflectors are counted from 0 in the arguments; -1 is no beam."""
-    ground = problem.frame.to_ground(discs[:, :2])
-    beams = gpd.GeoDataFrame(
+    """`beams` and `regions`. `beam_of` holds each region's position in `beams`, or -1."""
+    table = gpd.GeoDataFrame(
         {
-            "beam_id": np.arange(1, len(discs) + 1),
-            "reflector": reflector_of.astype(np.int64) + 1,
-            **dict(zip(DISC_COLUMNS, discs.T, strict=True)),
-            "center_lon": wrap_longitude(ground[:, 0]),
-            "center_lat": ground[:, 1],
-            **_beam_columns(problem, discs, beam_of),
+            "beam_id": beams.ids,
+            "reflector": beams.reflectors,
+            **disc_columns(problem, beams.discs),
+            **_beam_columns(problem, beams.discs, beam_of),
+            "locked": beams.locked,
         },
-        geometry=problem.footprints.of(discs),
+        geometry=problem.footprints.of(beams.discs),
         crs=4326,
     )
     row_beam = np.where(problem.has_shape, beam_of[problem.table.region_of_row], -1)
-    regions = problem.table.rows.copy()
-    regions["beam_id"] = pd.arrays.IntegerArray(row_beam.astype(np.int64) + 1, mask=row_beam < 0)
-    regions["reflector"] = pd.arrays.IntegerArray(beams["reflector"].to_numpy()[row_beam], mask=row_beam < 0)
-    regions["status"] = row_statuses(problem, obstacles, row_beam >= 0, len(discs))
-    return beams, regions.assign(**_row_figures(problem, discs, row_beam))
+    regions = problem.table.rows.assign(
+        beam_id=of_rows(beams.ids, row_beam),
+        reflector=of_rows(beams.reflectors, row_beam),
+        status=row_statuses(problem, obstacles, row_beam >= 0, len(table)),
+        **_row_columns(problem, beams.discs, row_beam),
+    )
+    return table.sort_values("beam_id", ignore_index=True), regions
+
+
+def disc_columns(problem: ProblemData, discs: np.ndarray) -> dict[str, np.ndarray]:
+    lon, lat = problem.frame.to_ground(discs[:, :2]).T
+    return {**dict(zip(DISC_COLUMNS, discs.T, strict=True)), "center_lon": wrap_longitude(lon), "center_lat": lat}
+
+
+def of_rows(values: np.ndarray, row_beam: np.ndarray) -> pd.api.extensions.ExtensionArray:
+    """Each row's beam's whole number, or null."""
+    return pd.array(np.append(values, np.nan)[row_beam], dtype="Int64")
+
+
+def locks_in(beams: pd.DataFrame) -> np.ndarray:
+    """The column `locked` as 1 or 0, however a GIS or a user has stored it; NaN where it is neither."""
+    words = labels(beams["locked"]) if "locked" in beams else [""] * len(beams)
+    return np.array([1 if word in _TRUE else 0 if word in _FALSE else np.nan for word in map(str.lower, words)], float)
 
 
 def refreshed_tables(
@@ -53,11 +81,12 @@ def refreshed_tables(
     beams = beams.assign(beam_id=keys[:, 0], reflector=keys[:, 1]).sort_values("beam_id", ignore_index=True)
     discs, row_beam = numbers(beams, DISC_COLUMNS), beam_of_rows(beams, regions)
     beams = beams.assign(**_beam_columns(problem, discs, beam_of_regions(problem, beams, regions)))
+    beams["locked"] = locks_in(beams) == 1
     statuses = [
         SERVED if beam >= 0 else status if isinstance(status, str) and status != SERVED else EDITED_OUT
         for beam, status in zip(row_beam, regions.get("status", [None] * len(regions)), strict=True)
     ]
-    return beams, regions.assign(status=statuses, **_row_figures(problem, discs, row_beam))
+    return beams, regions.assign(status=statuses, **_row_columns(problem, discs, row_beam))
 
 
 def members_of(beam_of: np.ndarray, beams: int) -> list[np.ndarray]:
@@ -68,10 +97,12 @@ def members_of(beam_of: np.ndarray, beams: int) -> list[np.ndarray]:
 def _beam_columns(problem: ProblemData, discs: np.ndarray, beam_of: np.ndarray) -> dict[str, Any]:
     """The columns of `beams` that follow from the discs and the assignment."""
     table, members, radii = problem.table, members_of(beam_of, len(discs)), discs[:, 2]
+    names = [names_of(table, regions) for regions in members]
     contents = {
-        "region_count": [len(regions) for regions in members],
+        "region_count": [len(own) for own in names],
+        **({"part_count": [len(regions) for regions in members]} if table.is_split else {}),
         "demand": [float(table.demand[regions].sum()) for regions in members],
-        "regions": [", ".join(table.names[region] for region in regions) for regions in members],
+        "regions": [", ".join(own) for own in names],
     }
     if problem.options.frame != "view":
         return contents
@@ -83,20 +114,23 @@ def _beam_columns(problem: ProblemData, discs: np.ndarray, beam_of: np.ndarray) 
     }
 
 
-def _row_figures(problem: ProblemData, discs: np.ndarray, row_beam: np.ndarray) -> dict[str, np.ndarray]:
-    """Each row's gain at its worst point, with the beam mispointed away from it, and its lowest elevation."""
+def _row_columns(problem: ProblemData, discs: np.ndarray, row_beam: np.ndarray) -> dict[str, Any]:
+    """Each row's gain at its worst point, with the beam mispointed away from it; its lowest elevation; its label."""
+    labelled = {"part_label": part_labels(problem.table, row_beam)} if problem.table.is_split else {}
     if problem.options.frame != "view":
-        return {}
+        return labelled
     serving = np.vstack([discs, np.full(3, np.nan)])[row_beam]
     off_axis = problem.row_hulls.reach(serving[:, :2]) + problem.rules.pointing_error
     return {
         "min_gain": antenna.gain(serving[:, 2], off_axis),
         "min_elevation": np.where(problem.has_shape, problem.row_elevation, np.nan),
+        **labelled,
     }
 
 
 def row_statuses(problem: ProblemData, obstacles: Obstacles, served: np.ndarray, beams: int) -> list[str]:
-    reasons = {region: obstacle.status for region, obstacle in obstacles.items()}
+    reasons = dict.fromkeys(np.flatnonzero(problem.table.priority == 0).tolist(), NO_PRIORITY)
+    reasons |= {region: obstacle.status for region, obstacle in obstacles.items()}
     crowded = crowded_status(problem, beams)
     return [
         SERVED if is_served else reasons.get(region, crowded) if has_polygon else NO_POLYGON

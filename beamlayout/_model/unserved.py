@@ -9,14 +9,19 @@ import shapely
 
 from .._errors import InputError
 from .._geometry.circles import shapes_of
+from .._geometry.cutting import AREA_OF_A_CELL
 from .._geometry.hulls import project_hulls
 from .._geometry.visibility import position_that_sees
-from .._text import counted, east_or_west, some_of
+from .._text import east_or_west, some_of
 from .problem import ProblemData
 from .rules import TOLERANCE, beam_radius
+from .wholes import counted_regions, most_valuable, names_of
 
 SERVED = "served"
 NO_POLYGON = "no polygon"
+NO_PRIORITY = "has priority 0"
+_PARTS_ACROSS = 7  # a beam
+_EASY_PARTS = 2_000
 
 
 class Obstacle(NamedTuple):
@@ -82,34 +87,60 @@ def _has_distant_parts(problem: ProblemData, region: int) -> bool:
 
 
 def require_something_servable(problem: ProblemData, obstacles: Obstacles) -> None:
-    if len(obstacles) == len(problem.table.names):
+    servable = np.setdiff1d(np.arange(len(problem.table.names)), list(obstacles))
+    if not len(servable):
         raise InputError("No region can be served. " + " ".join(obstacle_warnings(problem, obstacles)))
+    if not problem.table.priority[servable].any():
+        raise InputError(
+            "No region with a priority above 0 can be served. " + " ".join(obstacle_warnings(problem, obstacles))
+        )
+    if not (problem.rules.min_radius or problem.rules.pointing_error):
+        hulls = problem.hulls.take(servable)
+        if len(lone := servable[hulls.reach(hulls.points[hulls.starts[:-1]]) <= TOLERANCE]):
+            cures = "--reflector-diameter, --min-radius" if problem.options.frame == "view" else "--min-radius"
+            raise InputError(
+                f"A beam over a single point would have no size, as for {some_of(names_of(problem.table, lone))}. Give "
+                f"{cures} or --pointing-error, or join points with --group-by."
+            )
 
 
 def obstacle_warnings(problem: ProblemData, obstacles: Obstacles) -> list[str]:
-    """One message for each kind of obstacle. Rows without a polygon are reported when the regions are prepared."""
-    names, options = problem.table.names, problem.options
+    """One message for each kind of obstacle. Rows without a shape are reported when the regions are prepared."""
+    table, options = problem.table, problem.options
     satellite = east_or_west(problem.longitude)
     messages = []
     for kind in ("hidden", "low", "large"):
-        found = {region: obstacle for region, obstacle in obstacles.items() if obstacle.kind == kind}
+        found = [region for region, obstacle in obstacles.items() if obstacle.kind == kind]
         if not found:
             continue
         if kind == "large":
-            cause = f"too large for --max-radius {options.max_radius:g}"
-            cure = f"Raise it to {max(obstacle.radius for obstacle in found.values()):g}, or split them"
+            cause, needed = (
+                f"too large for --max-radius {options.max_radius:g}",
+                max(obstacles[region].radius for region in found),
+            )
+            cure = f"Raise it to {needed:g}, or cut them into parts with --split-radius {_split_radius(problem):g}"
+        elif kind == "hidden":
+            cause = f"wholly or partly beyond the horizon of {satellite}"
+            cure = f"Clip them{_better_position(problem, found)}"
         else:
-            position = _better_position(problem, list(found))
-            if kind == "hidden":
-                cause, cure = f"wholly or partly beyond the horizon of {satellite}", f"Clip them{position}"
-            else:
-                cause = f"partly below --min-elevation {options.min_elevation:g} from {satellite}"
-                cure = f"Lower it{position}"
-        message = f"{counted(len(found), 'region')} {cause}: {some_of([names[region] for region in found])}. {cure}."
-        if scattered := [names[region] for region, obstacle in found.items() if obstacle.distant_parts]:
-            message += f" Distant parts are the cause for {some_of(scattered)}: remove them or make them regions."
+            cause = f"partly below --min-elevation {options.min_elevation:g} from {satellite}"
+            cure = f"Lower it{_better_position(problem, found)}"
+        message = f"{counted_regions(table, found)} {cause}: {some_of(most_valuable(table, found))}. {cure}."
+        if scattered := [region for region in found if obstacles[region].distant_parts]:
+            names = some_of(most_valuable(table, scattered))
+            message += f" Distant parts are the cause for {names}: remove them or make them regions."
         messages.append(message)
     return messages
+
+
+def _split_radius(problem: ProblemData) -> float:
+    """A round value. Parts must be much smaller than beams for those to tile an area, and few enough to solve well."""
+    rules, hulls = problem.rules, problem.hulls
+    seen = np.flatnonzero(np.isfinite(problem.elevation) & (problem.elevation >= 0))
+    area = sum(shapely.multipoints(hulls.corners(region)).convex_hull.area for region in seen.tolist())
+    room = rules.max_radius - rules.pointing_error
+    radius = min(max(room / _PARTS_ACROSS, math.sqrt(area / AREA_OF_A_CELL / _EASY_PARTS)), room / 2)
+    return round(rules.pointing_error + radius, -math.floor(math.log10(radius / 2)))
 
 
 def _better_position(problem: ProblemData, regions: list[int]) -> str:
@@ -134,15 +165,20 @@ def crowded_status(problem: ProblemData, beams: int) -> str:
     return "no reflector has room for its beam"
 
 
-def crowded_warning(problem: ProblemData, names: list[str], beams: int, *, proven: bool, method: str) -> str:
-    options = problem.options
+def crowded_warning(
+    problem: ProblemData, regions: np.ndarray, beams: int, *, proven: bool, method: str, locked: bool
+) -> str:
+    options, names = problem.options, most_valuable(problem.table, regions)
     cures = ["a larger --max-radius"] if options.max_radius else []
     if beams == options.max_beams:
         cures.insert(0, "a larger --max-beams")
     else:
         cures += ["more --reflectors", *(["a smaller --kappa"] if options.kappa > 1 else [])]
+    cures += ["fewer locked beams"] if locked else []
     if not proven:
         cures.append("a longer --time-limit" if method == "auto" else "--method auto")
     verdict = "No layout serves more" if proven else "No layout was found that serves more"
+    verdict += " priority" if options.priority_field else ""
+    verdict += " beside the locked beams" if locked else ""
     choices = f"{', '.join(cures[:-1])} or {cures[-1]}" if len(cures) > 1 else cures[0]
-    return f"{counted(len(names), 'region')} left unserved: {some_of(names)}. {verdict}; try {choices}."
+    return f"{counted_regions(problem.table, regions)} left unserved: {some_of(names)}. {verdict}; try {choices}."

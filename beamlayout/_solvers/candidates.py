@@ -12,7 +12,7 @@ import numpy as np
 from .._errors import SolverError
 from .._geometry.circles import Shapes, holds, smallest_circle
 from .._jit import inner, kernel
-from .._model.rules import Rules, fits
+from .._model.rules import TOLERANCE, Rules, fits, margins
 from . import bits
 from .instance import Instance, Solution
 
@@ -60,7 +60,7 @@ def all_candidates(instance: Instance, stopped: Callable[[], bool]) -> Candidate
         if stopped():
             return None
         parts.append(beams_over(instance, triples[start : min(count, start + 20_000)]))
-    return Candidates(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
+    return _beside_locks(instance, Candidates(*(np.concatenate(columns) for columns in zip(*parts, strict=True))))
 
 
 def rows_of(candidates: Candidates, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
@@ -81,7 +81,22 @@ def _near_pairs(instance: Instance) -> np.ndarray:
     """The pairs of regions that one beam might hold, the lower index first."""
     x, y, _ = instance.shapes.circles.T
     # A smallest circle's centre lies in the hull, and so in any beam that holds the region.
-    return np.argwhere(np.triu(np.hypot(x[:, None] - x, y[:, None] - y) <= 2 * instance.rules.max_radius + 1e-6, 1))
+    near = np.hypot(x[:, None] - x, y[:, None] - y) <= 2 * instance.rules.max_radius + 1e-6
+    near[instance.anchors], near[:, instance.anchors] = False, False
+    return np.argwhere(np.triu(near, 1))
+
+
+def _beside_locks(instance: Instance, beams: Candidates) -> Candidates:
+    """Without the beams that the locks leave no reflector for. Only an anchor's own beam covers it."""
+    anchors, rules = instance.anchors, instance.rules
+    if not len(anchors):
+        return beams
+    is_locked = instance.lock[beams.support[:, 0]] >= 0
+    blocked = np.zeros((len(beams.discs), rules.reflectors), bool)
+    for anchor, disc in zip(anchors, instance.discs(instance.shapes.circles[anchors]), strict=True):
+        beams.cover[beams.support[:, 0] != anchor, anchor // 64] &= ~np.uint64(1 << int(anchor % 64))
+        blocked[:, instance.lock[anchor]] |= margins(beams.discs, disc[None], rules.kappa)[:, 0] < -TOLERANCE
+    return beams.take(is_locked | ~blocked.all(axis=1))
 
 
 def beams_over(instance: Instance, groups: np.ndarray) -> Candidates:

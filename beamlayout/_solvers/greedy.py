@@ -9,6 +9,7 @@ from .._geometry.circles import INSIDE
 from .._jit import kernel
 from .._model.rules import TOLERANCE, Rules, intrusion
 from .instance import Instance, Solution, renumbered
+from .locks import keeping_locks
 
 
 def greedy_layout(instance: Instance) -> Solution:
@@ -24,7 +25,7 @@ def merged_layout(instance: Instance, stopped: Callable[[], bool]) -> Solution:
     Crowded regions collapse into a few huge beams, but scattered ones keep nearly all their own.
     """
     best = layout = repair(instance, np.arange(instance.size))
-    while best.served / 2 <= layout.served < instance.size and not stopped():
+    while best.worth / 2 <= layout.worth < instance.worth and not stopped():
         left_out = np.flatnonzero(layout.beam_of < 0)
         nearest = shapely.STRtree(shapely.points(layout.discs[:, :2])).nearest(
             shapely.points(instance.shapes.circles[left_out, :2])
@@ -41,19 +42,34 @@ def merged_layout(instance: Instance, stopped: Callable[[], bool]) -> Solution:
 def repair(
     instance: Instance, beam_of: np.ndarray, reflector_of: np.ndarray | None = None, discs: np.ndarray | None = None
 ) -> Solution:
-    """Make any grouping of regions valid, by changing reflectors and, where that fails, dropping beams.
+    """Make any grouping of regions valid, by changing reflectors and, where that fails, dropping beams."""
+    wanted = np.full(beam_of.max() + 1, -1) if reflector_of is None else reflector_of
+    beam_of, wanted, discs, locked = fitted(instance, beam_of, wanted, discs)
+    worth = np.bincount(beam_of[beam_of >= 0], instance.priority[beam_of >= 0], len(discs))
+    chosen = np.full(len(discs), -1)
+    _place(instance.rules, discs, np.lexsort((discs[:, 2], -worth, ~locked)), wanted.astype(np.int64), chosen)
+    return instance.solution(np.where(np.append(chosen, -1)[beam_of] >= 0, beam_of, -1), chosen, discs)
+
+
+def fitted(
+    instance: Instance, beam_of: np.ndarray, reflector_of: np.ndarray, discs: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The grouping with the locks kept and no beam empty; and each beam's reflector, disc and whether it is locked.
 
     The given discs are kept if they still hold their regions; otherwise each beam becomes its smallest.
     """
+    beam_of, reflector_of = keeping_locks(instance, beam_of, reflector_of)
     used, beam_of = renumbered(beam_of)
-    wanted = np.full(len(used), -1) if reflector_of is None else reflector_of[used]
-    smallest = instance.smallest_discs(beam_of)
-    discs = discs[used] if discs is not None and _still_hold(instance, beam_of, discs[used]) else smallest
-
-    order = np.lexsort((discs[:, 2], -np.bincount(beam_of[beam_of >= 0], minlength=len(used))))
-    chosen = np.full(len(used), -1)
-    _place(instance.rules, np.ascontiguousarray(discs), order, wanted.astype(np.int64), chosen)
-    return instance.solution(np.where(np.append(chosen, -1)[beam_of] >= 0, beam_of, -1), chosen, discs)
+    smallest, locked = instance.smallest_discs(beam_of), np.isin(np.arange(len(used)), beam_of[instance.anchors])
+    given = smallest.copy()
+    if discs is not None:
+        given[~locked] = discs[used[~locked]]
+    return (
+        beam_of,
+        reflector_of[used],
+        given if discs is None or _still_hold(instance, beam_of, given) else smallest,
+        locked,
+    )
 
 
 @kernel

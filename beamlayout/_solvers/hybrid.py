@@ -21,7 +21,9 @@ _RECOMBINING = {Outlook.BOUND: 0.15, Outlook.PROOF: 0.02, Outlook.LITTLE: 1.0, O
 
 def bound_by_sizes(search: Search) -> None:
     """The weakest bound, but a proof where each region can have its own beam."""
-    search.prove_bound(obvious_bound(search.instance, search.best.served))
+    instance, worth = search.instance, search.best.worth
+    search.prove_bound(obvious_bound(instance, instance.objective, worth))
+    search.prove_summed_bound(obvious_bound(instance, instance.summed_objective, worth))
 
 
 class Hybrid:
@@ -95,8 +97,8 @@ class Hybrid:
 
     def _accept(self, instance: Instance, layout: Solution | None) -> None:
         self._evolution.accept(instance, layout)
-        if (served := self._search.best.served) > self._bounded:
-            self._bounded = served
+        if (worth := self._search.best.worth) > self._bounded:
+            self._bounded = worth
             bound_by_sizes(self._search)
 
     def _provers_turn(self, seconds: float) -> bool:

@@ -1,6 +1,7 @@
 """What a solver is given, and what it gives back."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,25 +19,56 @@ class Solution:
     beam_of: np.ndarray  # by region; -1 if unserved
     discs: np.ndarray  # by beam: x, y and radius
     reflector_of: np.ndarray
-    served: int
+    served: int  # how many regions
+    worth: int  # the sum of their priorities
     value: float
+    summed_value: float  # of the instance's `summed_objective`
 
     def beats(self, other: "Solution") -> bool:
-        return (-self.served, self.value) < (-other.served, other.value * (1 - SAME_VALUE))
+        if self.worth != other.worth:
+            return self.worth > other.worth
+        if abs(self.value - other.value) > SAME_VALUE * other.value:
+            return self.value < other.value
+        return self.summed_value < other.summed_value * (1 - SAME_VALUE)
 
 
 @dataclass(frozen=True)
 class Instance:
-    """Regions that could each be served alone, and the rules."""
+    """Regions that could each be served alone, and the rules.
+
+    A locked beam comes as one region, its anchor, that stands for all those it holds. The anchor's smallest beam is
+    the locked disc. It must be served by just that beam, which may take in whatever else it covers.
+    """
 
     shapes: Shapes
     demand: np.ndarray
+    priority: np.ndarray  # whole numbers, so that their sums compare exactly
+    count: np.ndarray  # how many of the problem's regions each stands for
+    lock: np.ndarray  # an anchor's reflector; -1 for any other region
     rules: Rules
     objective: str
 
     @property
     def size(self) -> int:
         return len(self.demand)
+
+    @cached_property
+    def worth(self) -> int:
+        """Of a layout that serves everything."""
+        return int(self.priority.sum())
+
+    @cached_property
+    def typical_priority(self) -> float:
+        return self.worth / max(1, int(np.count_nonzero(self.priority))) or 1.0
+
+    @cached_property
+    def anchors(self) -> np.ndarray:
+        return np.flatnonzero(self.lock >= 0)
+
+    @property
+    def summed_objective(self) -> str:
+        """The objective, if it sums or averages over the layout; for `largest`, the one that decides among equals."""
+        return "power" if self.objective == "largest" else self.objective
 
     def discs(self, circles: np.ndarray) -> np.ndarray:
         """The beams over regions with these smallest circles."""
@@ -59,8 +91,16 @@ class Instance:
         """Score a layout, dropping the beams that serve nothing. Without `discs`, each beam is its smallest."""
         used, beam_of = renumbered(beam_of)
         discs = self.smallest_discs(beam_of) if discs is None else discs[used]
-        value = scores(discs[:, 2], beam_of, self.demand)[self.objective]
-        return Solution(beam_of, discs, reflector_of[used].astype(np.int64), int((beam_of >= 0).sum()), value)
+        values, served = scores(discs[:, 2], beam_of, self.demand, self.count), beam_of >= 0
+        return Solution(
+            beam_of=beam_of,
+            discs=discs,
+            reflector_of=reflector_of[used].astype(np.int64),
+            served=int(self.count[served].sum()),
+            worth=int(self.priority[served].sum()),
+            value=values[self.objective],
+            summed_value=values[self.summed_objective],
+        )
 
 
 def renumbered(beam_of: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

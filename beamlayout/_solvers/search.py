@@ -1,13 +1,14 @@
 """What the workers of one solve share: the task, the best layout, and what has been proven."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 
 from .._model.options import SearchOptions
 from .._model.run import Step
 from .budget import Budget
-from .instance import Instance, Solution
+from .instance import SAME_VALUE, Instance, Solution
 
 PROOF_TOLERANCE = 1e-6  # relative gap that counts as closed; the exact model rounds its costs well below it
 _HISTORY_STEP = 0.01  # share of the time so far within which steps of the history are merged
@@ -19,11 +20,13 @@ class Search:
     def __init__(self, instance: Instance, budget: Budget, options: SearchOptions) -> None:
         self.instance, self.budget, self.options = instance, budget, options
         self.start: Solution | None = None
-        self.best = instance.solution(np.full(instance.size, -1), np.empty(0, np.int64))
-        self.most_served = instance.size  # proven: no layout serves more
+        nothing = instance.solution(np.full(instance.size, -1), np.empty(0, np.int64))
+        self.best = replace(nothing, worth=-1)  # below even a layout of locked beams that are worth nothing
+        self.most_worth = instance.worth  # proven: no layout serves more
         self.warnings: list[str] = []
         self.history: list[Step] = []
         self._bound: float | None = None
+        self._summed_bound = 0.0
         self._closed = False
         self._lock = threading.Lock()
 
@@ -36,13 +39,22 @@ class Search:
 
     @property
     def bound(self) -> float | None:
-        """No layout of smallest covering beams that serves as many regions as the best has a lower value."""
+        """No layout of smallest covering beams that is worth as much as the best has a lower value."""
         return None if self._bound is None else min(self._bound, self.best.value)
 
     @property
     def optimal(self) -> bool:
         best, bound = self.best, self._bound
-        return best.served >= self.most_served and bound is not None and bound >= best.value * (1 - PROOF_TOLERANCE)
+        if best.worth < self.most_worth or bound is None:
+            return False
+        if self.instance.objective == "largest":
+            return self.largest_is_proven and self._summed_bound >= best.summed_value * (1 - PROOF_TOLERANCE)
+        return bound >= best.value * (1 - PROOF_TOLERANCE)
+
+    @property
+    def largest_is_proven(self) -> bool:
+        """Exactly, since what is left to decide is the best among the layouts that equal it."""
+        return (self._bound or 0.0) >= self.best.value * (1 - SAME_VALUE)
 
     def offer(self, solution: Solution) -> None:
         with self._lock:
@@ -50,17 +62,27 @@ class Search:
                 self.best = solution
                 self._note()
 
-    def prove_most_served(self, count: int) -> None:
+    def prove_most_worth(self, worth: int) -> None:
         with self._lock:
-            if count < self.most_served and not self._closed:
-                self.most_served = count
+            if worth < self.most_worth and not self._closed:
+                self.most_worth = worth
                 self._note()
 
     def prove_bound(self, bound: float) -> None:
-        """The bound must hold for all layouts that serve at least as many regions as some layout already offered."""
+        """The bound must hold for all layouts that are worth as much as some layout already offered."""
         with self._lock:
             if (self._bound is None or bound > self._bound) and not self._closed:
                 self._bound = float(bound)
+                self._note()
+
+    def prove_summed_bound(self, bound: float) -> None:
+        """On the summed objective. Under `largest`, it need only hold for the layouts whose largest beam is least."""
+        if self.instance.objective != "largest":
+            self.prove_bound(bound)
+            return
+        with self._lock:
+            if bound > self._summed_bound and not self._closed:
+                self._summed_bound = float(bound)
                 self._note()
 
     def report_failure(self, failure: Exception) -> None:
@@ -76,7 +98,7 @@ class Search:
             self._closed = True
         bound = self.best.value if self.optimal else self.bound
         self.history.append(Step(round(self.budget.seconds, 3), self.best.served, self.best.value, bound))
-        return self.best, bound, self.optimal, self.best.served >= self.most_served
+        return self.best, bound, self.optimal, self.best.worth >= self.most_worth
 
     def _note(self) -> None:
         step = Step(round(self.budget.seconds, 3), self.best.served, self.best.value, self.bound)

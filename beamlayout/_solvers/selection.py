@@ -47,14 +47,25 @@ def smallest_covering(discs: np.ndarray, covers: np.ndarray, chosen: np.ndarray)
 class Selection:
     """Callers add their rows and objective to `model`, over `chosen`."""
 
-    def __init__(self, discs: np.ndarray, rules: Rules, budget: Budget, support: np.ndarray | None = None) -> None:
+    def __init__(
+        self,
+        discs: np.ndarray,
+        rules: Rules,
+        budget: Budget,
+        support: np.ndarray | None = None,
+        lock: np.ndarray | None = None,
+    ) -> None:
+        """`lock` is the one reflector that each beam may have, or -1 for any."""
+        lock = np.full(len(discs), -1) if lock is None else lock
         self._budget = budget
         self.model = model = cp_model.CpModel()
-        reflectors = min(rules.reflectors, len(discs))
+        reflectors = min(rules.reflectors, max(len(discs), int(lock.max()) + 1))
         self.chosen = np.array([model.new_bool_var("") for _ in discs], object)
         self._on = np.array([[model.new_bool_var("") for _ in range(reflectors)] for _ in discs], object)
         for chosen, on in zip(self.chosen, self._on, strict=True):
             model.add_exactly_one([~chosen, *on])
+        for beam in np.flatnonzero(lock >= 0):
+            model.add_implication(self.chosen[beam], self._on[beam, lock[beam]])
         for clique in conflict_cliques(discs, rules.kappa, support):
             if budget.out_of_time:
                 break  # `solve` will not start

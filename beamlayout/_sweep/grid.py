@@ -9,9 +9,12 @@ from typing import Any
 from .._errors import OptionError
 from .._model.options import ModelOptions, SearchOptions, flag
 
-AXES = ("longitude", "reflectors", "kappa", "max_radius", "min_radius", "pointing_error", "max_beams", "seed")
+AXES = (
+    "longitude", "reflectors", "kappa", "max_radius", "min_radius", "reflector_diameter", "pointing_error",
+    "split_radius", "max_beams", "seed",
+)  # fmt: skip
 MOST_RUNS = 10_000
-_MAY_BE_NONE = ("max_radius", "max_beams")
+_MAY_BE_NONE = ("max_radius", "reflector_diameter", "split_radius", "max_beams")
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,9 @@ class Grid:
         lists = {name: _listed(name, options.get(name)) for name in AXES}
         if math.prod(map(len, lists.values())) > MOST_RUNS:
             raise OptionError(f"The lists make too many runs: a sweep takes {MOST_RUNS:,} at most. Shorten them.")
+        context = {name: fixed[name] for name in ("frame", "frequency")}
         axes = {
-            name: list(dict.fromkeys(checked({"frame": fixed["frame"], name: value})[name] for value in values))
+            name: list(dict.fromkeys(checked({**context, name: value})[name] for value in values))
             for name, values in lists.items()
         }
         grid = cls(axes, {name: value for name, value in fixed.items() if name not in AXES})

@@ -13,18 +13,21 @@ from matplotlib.ticker import MaxNLocator
 
 from .._draw.figure import Picture
 from .._draw.palette import reflector_colour
-from .._text import counted, east_or_west
+from .._text import counted, east_or_west, percent
 from .grid import AXES
 
 _LABELS = {
     "beams": "beams",
     "served": "regions served",
+    "priority_served": "share served",
     "longitude": "satellite longitude",
     "reflectors": "reflectors",
     "kappa": "feed spacing κ",
     "max_radius": "largest radius allowed (°)",
     "min_radius": "smallest radius allowed (°)",
     "pointing_error": "pointing error (°)",
+    "reflector_diameter": "largest reflector (m)",
+    "split_radius": "split radius (°)",
     "max_beams": "most beams allowed",
     "seed": "seed",
 }
@@ -41,7 +44,9 @@ _RING: dict[str, Any] = {
 
 def draw_tradeoffs(table: pd.DataFrame) -> Figure:
     runs = table[table["status"] != "failed"]
-    varied = [name for name in ("served", *AXES) if runs[name].nunique(dropna=False) > 1]
+    runs = runs.assign(priority_served=runs["priority_served"].round(10))
+    service = "served" if _counts_regions(runs) else "priority_served"
+    varied = [name for name in (service, *AXES) if runs[name].nunique(dropna=False) > 1]
     panels = ["beams", *(name for name in varied if name != "seed" or len(varied) == 1)]
     columns = 2 if len(panels) == 4 else min(3, len(panels))
     rows = math.ceil(len(panels) / columns)
@@ -61,10 +66,16 @@ def draw_tradeoffs(table: pd.DataFrame) -> Figure:
     return figure
 
 
+def _counts_regions(runs: pd.DataFrame) -> bool:
+    """Or are they worth more and less, by their priorities or as parts?"""
+    shares = (runs["served"] / runs["regions"]).to_numpy(float)
+    return bool(runs["regions"].nunique() == 1 and np.allclose(shares, runs["priority_served"], rtol=0, atol=1e-9))
+
+
 def _positions(axes: Axes, values: pd.Series, name: str) -> np.ndarray:
     """Counts lie on a number line. An option's values are evenly spaced, as they may span 180° or include "none"."""
     if name not in AXES:
-        axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=name != "priority_served", min_n_ticks=1))
         return values.to_numpy(float)
     numbers = values.to_numpy(float, na_value=np.inf)
     across_180 = name == "longitude" and np.ptp(numbers % 360) < np.ptp(numbers) - 1e-9
@@ -82,7 +93,7 @@ def _positions(axes: Axes, values: pd.Series, name: str) -> np.ndarray:
 def _draw_runs(axes: Axes, runs: pd.DataFrame, x: np.ndarray, palette: dict[int, str]) -> None:
     y, best = runs["value"].to_numpy(), runs["non_dominated"].to_numpy()
     colours = [palette[count] for count in runs["reflectors"]]
-    faces = np.where(runs["served"] == runs["served"].max(), colours, "white")
+    faces = np.where(runs["priority_served"] == runs["priority_served"].max(), colours, "white")
     axes.scatter(x, y, s=45, c=faces, edgecolors=colours, linewidths=1.5, zorder=2)
     axes.plot(x[best], y[best], **_RING)
     if best.sum() > _MOST_NUMBERED:
@@ -101,6 +112,11 @@ def _legend(runs: pd.DataFrame, palette: dict[int, str]) -> list[Line2D]:
         return Line2D([], [], marker="o", linestyle="none", color=colour, markerfacecolor=face, label=label)
 
     entries = [dot(counted(count, "reflector"), colour, colour) for count, colour in palette.items()]
-    if runs["served"].nunique() > 1:
-        entries.append(dot(f"hollow: serves fewer than {runs['served'].max():,} regions", "grey", "white"))
+    if runs["priority_served"].nunique() > 1:
+        most = (
+            f"fewer than {runs['served'].max():,} regions"
+            if _counts_regions(runs)
+            else f"less than {percent(runs['priority_served'].max())}"
+        )
+        entries.append(dot(f"hollow: serves {most}", "grey", "white"))
     return [*entries, Line2D([], [], label="non-dominated, with its run number", **_RING)]

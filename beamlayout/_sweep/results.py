@@ -7,14 +7,18 @@ import pandas as pd
 
 from .grid import AXES
 
+_LAST_AXES = ("reflector_diameter", "split_radius")
 _COLUMNS = (
-    *("run", *AXES, "status", "non_dominated", "regions", "served", "beams", "objective", "value", "bound", "gap"),
-    *("power", "msrs", "srs", "smallest_radius", "largest_radius", "lowest_gain_estimate", "lowest_elevation"),
-    *("reflector_diameter_estimate", "method", "seconds", "layout", "warnings", "error"),
+    *("run", *(name for name in AXES if name not in _LAST_AXES), "status", "non_dominated", "regions", "served"),
+    *("beams", "objective", "value", "bound", "gap", "power", "msrs", "srs", "smallest_radius", "largest_radius"),
+    *("lowest_gain_estimate", "lowest_elevation", "reflector_diameter_estimate", "method", "seconds", "layout"),
+    # New columns go last, where they move nothing in a spreadsheet that reads the others.
+    *("warnings", "error", *_LAST_AXES, "largest", "priority_served", "whole_regions", "whole_served"),
 )
-_COUNTS = ("run", "reflectors", "max_beams", "seed", "regions", "served", "beams")
+_COUNTS = ("run", "reflectors", "max_beams", "seed", "regions", "served", "beams", "whole_regions", "whole_served")
 _TEXTS = ("status", "objective", "method", "layout", "warnings", "error")
 _TIE = 1e-6  # relative difference in value that a proof of optimality does not resolve
+_SAME_SHARE = 1e-10
 
 
 def table_of(rows: list[dict[str, Any]]) -> pd.DataFrame:
@@ -22,19 +26,26 @@ def table_of(rows: list[dict[str, Any]]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(types).sort_values("run", ignore_index=True)
     solved = (table["status"] != "failed").to_numpy()
     marks = np.zeros(len(table), bool)
-    marks[solved] = non_dominated(*table.loc[solved, ["served", "value", "reflectors", "beams"]].to_numpy(float).T)
+    runs = table[solved]
+    ties = runs["power"].where(runs["objective"] == "largest", runs["value"])
+    figures = runs[["priority_served", "value", "reflectors", "beams"]].to_numpy(float).T
+    marks[solved] = non_dominated(*figures, ties=ties.to_numpy(float))
     return table.assign(non_dominated=marks)
 
 
-def non_dominated(served: np.ndarray, value: np.ndarray, reflectors: np.ndarray, beams: np.ndarray) -> np.ndarray:
+def non_dominated(
+    served: np.ndarray, value: np.ndarray, reflectors: np.ndarray, beams: np.ndarray, *, ties: np.ndarray | None = None
+) -> np.ndarray:
     """Which runs no other beats, by being no worse in result, reflectors and beams, and better in one.
 
-    Results rank as in a solve: by regions served, and only then by value. Leaving regions out lowers any value.
+    Results rank as in a solve: by what is served, and only then by value, and by `ties` among equals. Leaving regions
+    out lowers any value.
     """
     marks = np.ones(len(served), bool)
     for run in range(len(served)):
-        by_value = np.where(np.isclose(value, value[run], rtol=_TIE, atol=0), 0, value - value[run])
-        by_result = np.where(served == served[run], by_value, served[run] - served)
+        by_result = np.zeros(len(served))
+        for figure, tie in ((value if ties is None else ties, _TIE), (value, _TIE), (-served, _SAME_SHARE)):
+            by_result = np.where(np.isclose(figure, figure[run], rtol=tie, atol=0), by_result, figure - figure[run])
         worse = np.array([by_result, reflectors - reflectors[run], beams - beams[run]])
         marks[run] = not ((worse <= 0).all(axis=0) & (worse < 0).any(axis=0)).any()
     return marks

@@ -11,10 +11,13 @@ from typing import Any
 
 import pandas as pd
 
-from .._api.problem import Problem, problem_data
+from .._api.problem import Problem
+from .._api.solve import start_of
 from .._errors import OptionError, OutputError, SolverError
 from .._model import parse
 from .._model.options import ModelOptions, available_cores
+from .._model.problem import frames_of
+from .._read.regions.table import prepare_regions
 from .cluster import ClusterRunner
 from .folder import Folder
 from .grid import AXES, Grid, contradiction
@@ -36,9 +39,13 @@ def sweep(
     kappa: _Values = None,
     max_radius: _Values = None,
     min_radius: _Values = None,
+    reflector_diameter: _Values = None,
     pointing_error: _Values = None,
+    split_radius: _Values = None,
     max_beams: _Values = None,
     seed: _Values = None,
+    start: Any = None,
+    lock: Iterable[int] | int | str | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
     overwrite: bool = False,
@@ -63,12 +70,17 @@ def sweep(
     if isinstance(regions, Problem):
         raise OptionError("sweep takes regions, not a Problem. Pass the regions, and its options as keywords.")
 
-    problem = problem_data(Problem(regions, **ModelOptions.among(grid.fixed)))
-    longitudes = dict.fromkeys(problem.longitude if value is None else value for value in grid.axes["longitude"])
-    grid = replace(grid, axes=grid.axes | {"longitude": list(longitudes)}, fixed=grid.fixed | problem.table.fields)
-    packed, digest = pack_regions(problem)
+    earlier = start_of(start, lock)
+    # Each run splits the regions itself, since their parts depend on its options.
+    splits = {"split_radius": next(filter(None, grid.axes["split_radius"]), None)}
+    model = ModelOptions(**ModelOptions.among(grid.fixed | splits))
+    unsplit = prepare_regions(regions, model)
+    middle = frames_of(unsplit, model)[0].longitude
+    longitudes = dict.fromkeys(middle if value is None else value for value in grid.axes["longitude"])
+    grid = replace(grid, axes=grid.axes | {"longitude": list(longitudes)}, fixed=grid.fixed | unsplit.fields)
+    packed, digest = pack_regions(unsplit, earlier)
     tasks = [Task(number, point, digest) for number, point in enumerate(grid.points(), 1)]
-    store = Folder(Path(folder), tasks, overwrite=overwrite, inputs=problem.table.source.get("inputs", []))
+    store = Folder(Path(folder), tasks, overwrite=overwrite, inputs=unsplit.source.get("inputs", []))
 
     runner = LocalRunner(packed, jobs) if scheduler is None else ClusterRunner(packed, scheduler)
     study = _Study(store, len(tasks), on_progress)

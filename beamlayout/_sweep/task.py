@@ -14,11 +14,13 @@ import numpy as np
 import shapely
 
 from .._engine.solve import solve_problem
+from .._engine.start import Start
 from .._errors import BeamLayoutError, SolverError
 from .._model.layout import LayoutData
 from .._model.options import ModelOptions, SearchOptions
-from .._model.problem import ProblemData, prepare_problem
+from .._model.problem import RegionTable, prepare_problem
 from .._model.tables import numbers
+from .._read.regions.parts import split_problem
 from .._read.regions.table import prepare_regions
 from .._text import east_or_west
 from .._version import __version__
@@ -27,7 +29,15 @@ from .._write.export import write_layout
 _WARM_UP_ITERATIONS = 50
 _FROM_SUMMARY = (
     *("status", "regions", "served", "beams", "objective", "value", "bound", "gap", "power", "msrs", "srs"),
-    *("reflector_diameter_estimate", "method", "seconds"),
+    *(
+        "reflector_diameter_estimate",
+        "method",
+        "seconds",
+        "largest",
+        "priority_served",
+        "whole_regions",
+        "whole_served",
+    ),
 )
 
 
@@ -57,23 +67,26 @@ class Task:
         return f"{position}-r{options['reflectors']}-s{options['seed']}-{digest.hexdigest()[:16]}.gpkg"
 
 
-def pack_regions(problem: ProblemData) -> tuple[bytes, str]:
-    """The regions as `perform` takes them, and a digest of their content that ignores the file they came from."""
-    rows = problem.table.rows
-    digest = hashlib.sha256(rows.drop(columns=rows.geometry.name).to_csv().encode(errors="backslashreplace"))
-    for shape in shapely.to_wkb(np.asarray(rows.geometry.array)):
-        digest.update(shape or b"none")
-    return pickle.dumps(problem.table), digest.hexdigest()
+def pack_regions(table: RegionTable, start: Start | None = None) -> tuple[bytes, str]:
+    """The regions and the start as `perform` takes them, and a digest of their content that ignores their files."""
+    digest = hashlib.sha256()
+    for rows in (table.rows, *((start.layout.beams, start.layout.regions) if start else ())):
+        digest.update(rows.drop(columns=rows.geometry.name).to_csv().encode(errors="backslashreplace"))
+        for shape in shapely.to_wkb(np.asarray(rows.geometry.array)):
+            digest.update(shape or b"none")
+    digest.update(repr(start.lock).encode() if start else b"")
+    return pickle.dumps((table, start)), digest.hexdigest()
 
 
 def perform(task: Task, regions: bytes) -> Outcome:
     try:
         if task.version != __version__:
             raise SolverError(f"A worker has beamlayout {__version__}. Install {task.version} on every worker.")
-        problem = prepare_problem(pickle.loads(regions), ModelOptions(**ModelOptions.among(task.options)))
+        table, start = pickle.loads(regions)
+        problem = split_problem(table, ModelOptions(**ModelOptions.among(task.options)))
         if task.options["time_limit"]:
             _warm_up(task.options["method"], task.options["objective"])
-        layout = solve_problem(problem, SearchOptions(**SearchOptions.among(task.options)))
+        layout = solve_problem(problem, SearchOptions(**SearchOptions.among(task.options)), start)
         if layout.run.stopped_by == "interrupt":
             raise SolverError("The run was interrupted.")
         with tempfile.TemporaryDirectory(prefix="beamlayout-") as folder:

@@ -5,6 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
+import shapely
 
 from .._gdal.layer_writer import write_layer
 from .._model.columns import free_names
@@ -16,7 +17,7 @@ from .styles import style_table
 def write(layout: LayoutData, path: Path) -> None:
     layers = {
         "beams": (layout.beams, "MultiPolygon"),
-        "regions": (layout.regions, "MultiPolygon"),
+        "regions": (layout.regions, _geometry_type(layout.regions)),
         "conflicts": (layout.conflicts, "MultiLineString"),
         RUN_LAYER: (pd.DataFrame([run_record(layout)]), None),
         "layer_styles": (style_table(layout), None),
@@ -31,3 +32,8 @@ def write(layout: LayoutData, path: Path) -> None:
             for stored, rows in [(name, len(table)), *indexed]:
                 if database.execute(f"SELECT count(*) FROM {stored}").fetchone()[0] != rows:
                     raise OSError(f"the layer {name} was written only in part")
+
+
+def _geometry_type(regions: pd.DataFrame) -> str:
+    kinds = set(shapely.get_dimensions(regions.geometry.dropna().array).tolist())
+    return ("MultiPoint", "MultiLineString", "MultiPolygon")[kinds.pop()] if len(kinds) == 1 else "Unknown"

@@ -13,9 +13,11 @@ import pandas as pd
 import shapely
 
 from .._draw.palette import UNSERVED_COLOUR, reflector_colour
+from .._geometry.hulls import is_polygon, is_present, pieces_of
 from .._model.layout import LayoutData
 from .._model.names import one_line
 from .._model.tables import beam_of_rows
+from .._model.wholes import rejoined
 
 _REGION_DETAIL = 1 / 2000  # of each region's width: Google Earth is slow on survey outlines
 _TYPES = {"i": "int", "f": "double"}
@@ -24,10 +26,12 @@ _TYPES = {"i": "int", "f": "double"}
 def write(layout: LayoutData, path: Path) -> None:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add(root, "Document", name=path.stem)
+    areal = is_polygon(np.asarray(layout.regions.geometry.array)).any()
+    marks = {"line": 1, "icon": 0} if areal else {"line": 3, "icon": 0.8}
     for reflector in sorted(set(layout.beams["reflector"])):
         _style(document, f"reflector-{reflector}", reflector_colour(reflector), line=2.5, fill=0x40)
-        _style(document, f"served-{reflector}", reflector_colour(reflector), line=1, fill=0x30)
-    _style(document, "unserved", UNSERVED_COLOUR, line=1, fill=0xA0)
+        _style(document, f"served-{reflector}", reflector_colour(reflector), **marks, fill=0x30)
+    _style(document, "unserved", UNSERVED_COLOUR, **marks, fill=0xA0)
     _beams(document, layout)
     _regions(document, layout)
     indent(root, " ")
@@ -47,13 +51,14 @@ def _beams(document: Element, layout: LayoutData) -> None:
         for column, value in beam.items():
             if not pd.isna(value):
                 SubElement(values, "SimpleData", name=one_line(column)).text = one_line(str(value))
-        _polygons(placemark, shape)
+        _geometry(placemark, shape)
         centre = _coordinates(np.array([[beam["center_lon"], beam["center_lat"]]]))
         _add(_placemark(numbers, str(beam["beam_id"]), lines, style), "Point", coordinates=centre)
 
 
 def _describe(beam: dict[str, Any]) -> list[str]:
     lines = [f"Beam {beam['beam_id']} on reflector {beam['reflector']}, radius {beam['radius']:.3f}°"]
+    lines += ["Locked"] if beam["locked"] else []
     if "peak_gain" in beam:
         lines.append(
             f"Peak gain {beam['peak_gain']:.1f}, edge gain {beam['edge_gain']:.1f}, reflector diameter "
@@ -64,16 +69,17 @@ def _describe(beam: dict[str, Any]) -> list[str]:
 
 def _regions(document: Element, layout: LayoutData) -> None:
     folder, table = _add(document, "Folder", name="Regions"), layout.problem.table
-    shapes, row_beam = np.asarray(table.rows.geometry.array), beam_of_rows(layout.beams, layout.regions)
+    row_beam = beam_of_rows(layout.beams, layout.regions)
+    shapes = rejoined(table, row_beam)
     keys, statuses = layout.beams[["beam_id", "reflector"]].to_numpy(), layout.regions["status"].tolist()
-    for row in np.flatnonzero(layout.problem.has_shape):
+    for row in np.flatnonzero(is_present(shapes)):
         if row_beam[row] < 0:
             fate, style = f"Unserved: {statuses[row]}", "unserved"
         else:
             beam_id, reflector = keys[row_beam[row]]
             fate, style = f"Served by beam {beam_id} on reflector {reflector}", f"served-{reflector}"
         name, shape = table.names[table.region_of_row[row]], shapes[row]
-        _polygons(_placemark(folder, name, [name, fate], style), shape.simplify(shape.area**0.5 * _REGION_DETAIL))
+        _geometry(_placemark(folder, name, [name, fate], style), shape.simplify(shape.area**0.5 * _REGION_DETAIL))
 
 
 def _add(parent: Element, tag: str, **children: object) -> Element:
@@ -83,10 +89,13 @@ def _add(parent: Element, tag: str, **children: object) -> Element:
     return element
 
 
-def _style(document: Element, name: str, colour: str, *, line: float, fill: int) -> None:
+def _style(document: Element, name: str, colour: str, *, line: float, fill: int, icon: float = 0) -> None:
     blue_green_red = bytes.fromhex(colour[1:])[::-1].hex()
     style = SubElement(document, "Style", id=name)
-    SubElement(_add(style, "IconStyle", scale=0), "Icon")
+    if icon:  # with no Icon, the viewer's own pin
+        _add(style, "IconStyle", color=f"ff{blue_green_red}", scale=icon)
+    else:
+        SubElement(_add(style, "IconStyle", scale=0), "Icon")
     _add(style, "LineStyle", color=f"ff{blue_green_red}", width=line)
     _add(style, "PolyStyle", color=f"{fill:02x}{blue_green_red}")
     _add(style, "BalloonStyle", text="$[description]")  # the default balloon would render the name as HTML
@@ -98,9 +107,13 @@ def _placemark(folder: Element, name: str, lines: list[str], style: str) -> Elem
     return _add(folder, "Placemark", name=name, description=description, styleUrl=f"#{style}")
 
 
-def _polygons(placemark: Element, shape: shapely.Geometry) -> None:
+def _geometry(placemark: Element, shape: shapely.Geometry) -> None:
     parts = SubElement(placemark, "MultiGeometry")
-    for part in shapely.orient_polygons(shapely.get_parts(shape)):
+    for part in shapely.orient_polygons(pieces_of(np.array([shape]))[0]):
+        if not isinstance(part, shapely.Polygon):
+            drape = {} if isinstance(part, shapely.Point) else {"tessellate": 1}
+            _add(parts, part.geom_type, **drape, coordinates=_coordinates(shapely.get_coordinates(part)))
+            continue
         polygon = _add(parts, "Polygon", tessellate=1)
         for index, ring in enumerate(shapely.get_rings(part)):
             boundary = SubElement(polygon, "innerBoundaryIs" if index else "outerBoundaryIs")

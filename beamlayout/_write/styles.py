@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405
 
 import pandas as pd
+import shapely
 
 from .._draw.palette import UNSERVED_COLOUR, reflector_colour
 from .._model.layout import LayoutData
@@ -12,7 +13,7 @@ from .._model.tables import REGION_COLUMNS
 _GEOMETRY_COLUMN = "geom"  # GDAL's name for it in a GeoPackage. QGIS finds a style by table and geometry column.
 _ESTIMATES = {"peak_gain": "dBi", "edge_gain": "dBi", "min_gain": "dBi", "reflector_diameter": "m"}
 _WHITE, _INK = "#ffffff", "#1a1a1a"
-_OVER_CENTRE, _ANYWHERE_INSIDE = 1, 4  # QGIS's numbers for label placements
+_AROUND_POINT, _OVER_CENTRE, _ALONG_LINE, _ANYWHERE_INSIDE = 0, 1, 2, 4  # QGIS's numbers for label placements
 
 
 def style_table(layout: LayoutData) -> pd.DataFrame:
@@ -21,9 +22,11 @@ def style_table(layout: LayoutData) -> pd.DataFrame:
     # Unused reflectors get a colour too, as far as an edit could need them, so that a beam moved to one stays visible.
     last = max(min(options.reflectors, len(layout.beams)), int(max(layout.beams["reflector"], default=1)))
     reflectors = range(1, last + 1)
+    name_field = "part_label" if layout.problem.table.is_split else options.group_by or options.name_field
+    dimension = int(shapely.get_dimensions(layout.regions.geometry.array).max())
     styles = {
         "beams": _beams(reflectors),
-        "regions": _regions(reflectors, options.group_by or options.name_field),
+        "regions": _regions(reflectors, name_field, dimension),
         "conflicts": _conflicts(),
     }
     _mark_estimates(styles["beams"], layout.beams.columns)
@@ -60,24 +63,41 @@ def _beams(reflectors: range) -> Element:
     for reflector in reflectors:
         colour = reflector_colour(reflector)
         symbols[str(reflector)] = _symbol("fill", _fill(_rgba(colour, 0.12), _rgba(colour), width=0.6))
-    text = """concat('B', "beam_id", ' · R', "reflector")"""
+    # `attribute` gives null, and no error, if a user has deleted the column.
+    text = """concat('B', "beam_id", ' · R', "reflector", if(attribute($currentfeature, 'locked'), ' · locked', ''))"""
     return _style(_by_reflector(symbols), _labels(text, size=10, bold=True, placement=_OVER_CENTRE, priority=10), text)
 
 
-def _regions(reflectors: range, name_field: str | None) -> Element:
+def _regions(reflectors: range, name_field: str | None, dimension: int) -> Element:
     """Opaque, since the input layer usually lies beneath and would tint them with a colour of its own."""
-    white, grey = _rgba(_WHITE), _rgba(UNSERVED_COLOUR)
-    symbols = {
-        str(reflector): _symbol("fill", _fill(_tint(reflector_colour(reflector)), white, width=0.2))
-        for reflector in reflectors
-    }
-    symbols[""] = _symbol("fill", _fill(white, white, width=0), _fill(grey, grey, width=0.26, pattern="b_diagonal"))
+    colours = {str(reflector): reflector_colour(reflector) for reflector in reflectors} | {"": UNSERVED_COLOUR}
+    draw = (_point, _line, _area)[dimension]
+    renderer = _by_reflector({value: draw(colour, bool(value)) for value, colour in colours.items()})
     if not name_field or not name_field.isprintable():  # XML cannot hold most control characters
-        return _style(_by_reflector(symbols))
-    name = '"' + name_field.replace('"', '""') + '"'
-    return _style(
-        _by_reflector(symbols), _labels(name, size=7, bold=False, placement=_ANYWHERE_INSIDE, priority=2), name
+        return _style(renderer)
+    name, placement = (
+        '"' + name_field.replace('"', '""') + '"',
+        (_AROUND_POINT, _ALONG_LINE, _ANYWHERE_INSIDE)[dimension],
     )
+    return _style(renderer, _labels(name, size=7, bold=False, placement=placement, priority=2), name)
+
+
+def _area(colour: str, served: bool) -> Element:
+    white, own = _rgba(_WHITE), _rgba(colour)
+    if served:
+        return _symbol("fill", _fill(_tint(colour), white, width=0.2))
+    return _symbol("fill", _fill(white, white, width=0), _fill(own, own, width=0.26, pattern="b_diagonal"))
+
+
+def _line(colour: str, served: bool) -> Element:
+    pattern = "solid" if served else "dash"
+    return _symbol("line", _layer("SimpleLine", line_color=_rgba(colour), line_width="0.7", line_style=pattern))
+
+
+def _point(colour: str, served: bool) -> Element:
+    shape, outline = ("circle", _WHITE) if served else ("cross_fill", colour)
+    marker = _layer("SimpleMarker", name=shape, color=_rgba(colour), outline_color=_rgba(outline), size="2.6")
+    return _symbol("marker", marker)
 
 
 def _conflicts() -> Element:

@@ -7,7 +7,7 @@ import shapely
 import beamlayout as bl
 from beamlayout._model.options import SearchOptions
 from beamlayout._model.run import Run
-from beamlayout._model.tables import build_tables
+from beamlayout._model.tables import Beams, build_tables
 from tests.factories import squares
 
 # A and B conflict; C is far from both.
@@ -21,7 +21,9 @@ def layout_with(**rules):
         shapely.minimum_bounding_circle(shapely.multipoints(plain._data.hulls.corners(index))) for index in range(3)
     ]
     discs = np.array([[*circle.centroid.coords[0], 0.13] for circle in circles])
-    tables = build_tables(plain._data, {}, discs, np.array([0, 1, 0]), np.arange(3))
+    tables = build_tables(
+        plain._data, {}, Beams(np.arange(1, 4), discs, np.array([1, 2, 1]), np.zeros(3, bool)), np.arange(3)
+    )
     run = Run(SearchOptions(), served=3, value=0.13**2, bound=None, optimal=False, seconds=0, stopped_by="method")
     return bl.Layout(bl.Problem(REGIONS, longitude=0, **rules), *tables, run)
 

@@ -12,7 +12,7 @@ import beamlayout as bl
 from beamlayout._model.options import ModelOptions, ReadOptions, SearchOptions, flag
 
 GROUPS = {option.name: group for group in (ReadOptions, ModelOptions, SearchOptions) for option in fields(group)}
-TEXTS = {"layer", "where", "name_field", "demand_field", "group_by"}
+TEXTS = {"layer", "where", "name_field", "demand_field", "priority_field", "group_by"}
 
 
 def parsed(**option):
@@ -97,7 +97,7 @@ def test_the_functions_take_exactly_the_options():
     for function, group, others in (
         (bl.read_regions, ReadOptions, {"paths"}),
         (bl.Problem, ModelOptions, {"regions"}),
-        (bl.solve, SearchOptions, {"problem", "start", "on_progress"}),
+        (bl.solve, SearchOptions, {"problem", "start", "lock", "on_progress"}),
     ):
         parameters = inspect.signature(function).parameters
         defaults = {name: parameter.default for name, parameter in parameters.items() if name not in others}

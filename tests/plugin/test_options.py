@@ -39,7 +39,8 @@ def test_ranges_agree(option):
     group, field = SOLVER[option.flag]
 
     def given(value):
-        return getattr(group(**group.among({field.name: value, "frame": "lonlat"})), field.name)
+        frame = "lonlat" if option.unit == "°" else "view"  # whose radii go furthest
+        return getattr(group(**group.among({field.name: value, "frame": frame})), field.name)
 
     assert given(option.high) == option.high
     assert given(option.low + min(option.step, 1)) > option.low

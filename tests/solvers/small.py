@@ -2,9 +2,11 @@
 
 import itertools
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pytest
 import shapely
 from hypothesis import strategies as st
 
@@ -19,13 +21,15 @@ from beamlayout._solvers.methods import run_method
 from beamlayout._solvers.search import Search
 
 
-def make_instance(corners, *, demand=None, objective="power", **rules):
+def make_instance(corners, *, demand=None, priority=None, objective="power", **rules):
     """`corners` holds the points of each region."""
     owner = np.repeat(np.arange(len(corners)), [len(points) for points in corners])
     shapes = shapes_of(hulls_of_points(np.concatenate(corners).astype(float), owner, len(corners)))
     defaults = Rules(4, math.sqrt(3), 0.0, math.inf, 0.0, len(corners))
     demand = np.ones(len(corners)) if demand is None else np.array(demand, float)
-    return Instance(shapes, demand, defaults._replace(**rules), objective)
+    ones = np.ones(len(corners), np.int64)
+    priority = ones if priority is None else np.array(priority, np.int64)
+    return Instance(shapes, demand, priority, ones, -ones, defaults._replace(**rules), objective)
 
 
 def box(x, y, width=1, height=1):
@@ -33,8 +37,11 @@ def box(x, y, width=1, height=1):
 
 
 @st.composite
-def instances(draw, most=7):
-    """Scattered triangles, or boxes on a grid: those repeat, nest, share corners and tie."""
+def instances(draw, most=7, *, steered=True):
+    """Scattered triangles, or boxes on a grid: those repeat, nest, share corners and tie.
+
+    If `steered`, some have priorities or locks.
+    """
     generator = np.random.default_rng(draw(st.integers(0, 2**32)))
     size = most - draw(st.integers(0, most - 1)) // 2 if generator.random() < 0.9 else 1
     if generator.random() < 0.4:
@@ -44,10 +51,15 @@ def instances(draw, most=7):
     pointing_error, min_radius = generator.choice([0.0, 0.0, 0.2]), generator.choice([0.0, 0.0, 0.9])
     largest = max(min_radius, make_instance(corners).shapes.circles[:, 2].max() + pointing_error)
     demand = generator.choice([0, 0, 1, 2.5, 40], size) if generator.random() < 0.5 else np.ones(size)
-    return make_instance(
+    priority = (
+        generator.choice([0, 1, 2, 3, 50, 10**9], size) if steered and generator.random() < 0.4 else np.ones(size)
+    )
+    priority[0] = priority[0] or 1
+    instance = make_instance(
         corners,
         demand=demand,
-        objective=draw(st.sampled_from(["power", "msrs", "srs"])),
+        priority=priority,
+        objective=draw(st.sampled_from(["power", "msrs", "srs", "largest"])),
         reflectors=int(generator.integers(1, 5)),
         kappa=float(generator.choice([1, 1.3, math.sqrt(3), 2.5])),
         min_radius=float(min_radius),
@@ -55,6 +67,18 @@ def instances(draw, most=7):
         pointing_error=float(pointing_error),
         max_beams=int(generator.choice([size, size, generator.integers(1, size + 1)])),
     )
+    return with_locks(instance, generator) if steered and generator.random() < 0.35 else instance
+
+
+def with_locks(instance, generator):
+    """One or two regions become anchors: their own beam is locked, on any reflector, and stands for up to three."""
+    rules, lock, count = instance.rules, instance.lock.copy(), instance.count.copy()
+    discs = instance.discs(instance.shapes.circles)
+    for region in generator.permutation(instance.size)[: min(2, rules.max_beams)]:
+        reflector = generator.integers(rules.reflectors)
+        if not any(conflict(rules, discs[region], disc) for disc in discs[lock == reflector]):
+            lock[region], count[region] = reflector, generator.integers(1, 4)
+    return replace(instance, lock=lock, count=count)
 
 
 def new_search(instance, **options):
@@ -80,18 +104,24 @@ def conflict(rules, first, second):
     return math.dist(first[:2], second[:2]) < rules.kappa * (first[2] + second[2]) - 1e-9
 
 
-def colourable(rules, discs, colours=()):
+def colourable(rules, discs, locks=None, colours=()):
+    """`locks` has each disc's only colour, or -1."""
     if len(colours) == len(discs):
         return True
     taken = {colour for colour, disc in zip(colours, discs, strict=False) if conflict(rules, disc, discs[len(colours)])}
-    return any(colourable(rules, discs, (*colours, c)) for c in range(rules.reflectors) if c not in taken)
+    allowed = range(rules.reflectors) if locks is None or locks[len(colours)] < 0 else [locks[len(colours)]]
+    return any(colourable(rules, discs, locks, (*colours, c)) for c in allowed if c not in taken)
 
 
-def value_of(instance, groups, radii):
-    if instance.objective != "power":
-        return sum(r * r for r in radii) / (len(radii) if instance.objective == "msrs" else 1)
+def values_of(instance, groups, radii):
+    """The objective, and what decides among equals."""
+    squares = np.square(radii)
     weights = [instance.demand[list(group)].sum() for group in groups]
-    return np.average(np.square(radii), weights=weights if any(weights) else [len(group) for group in groups])
+    power = np.average(
+        squares, weights=weights if any(weights) else [instance.count[list(group)].sum() for group in groups]
+    )
+    value = {"power": power, "msrs": squares.mean(), "srs": squares.sum(), "largest": squares.max()}[instance.objective]
+    return value, power if instance.objective == "largest" else value
 
 
 def partitions(items):
@@ -116,28 +146,60 @@ def smallest_beams(instance):
     return beam
 
 
+def keeps_locks(instance, groups):
+    own = instance.shapes.circles
+    for anchor in np.flatnonzero(instance.lock >= 0):
+        group = next((group for group in groups if anchor in group), None)
+        if group is None or (instance.lock[list(group)] >= 0).sum() > 1:
+            return False
+        points = np.concatenate([instance.shapes.hulls.corners(region) for region in group])
+        if np.hypot(*(points - own[anchor, :2]).T).max() > own[anchor, 2] + 1e-10:
+            return False
+    return True
+
+
 def brute_force(instance):
-    """The most regions that can be served, and the best value with that many."""
+    """The most priority that can be served, the best value with that much, and the best summed value with both."""
     rules, beam = instance.rules, smallest_beams(instance)
-    for served in range(instance.size, 0, -1):
+    subsets = [
+        subset for size in range(1, instance.size + 1) for subset in itertools.combinations(range(instance.size), size)
+    ]
+    for worth in sorted({instance.priority[list(subset)].sum() for subset in subsets}, reverse=True):
         values = []
-        for subset in itertools.combinations(range(instance.size), served):
+        for subset in (subset for subset in subsets if instance.priority[list(subset)].sum() == worth):
             for groups in partitions(subset):
                 discs = [beam(group) for group in groups]
                 radii = [disc[2] for disc in discs]
-                if len(discs) <= rules.max_beams and max(radii) <= rules.max_radius + 1e-9 and colourable(rules, discs):
-                    values.append(value_of(instance, groups, radii))
+                if (
+                    len(discs) > rules.max_beams
+                    or max(radii) > rules.max_radius + 1e-9
+                    or not keeps_locks(instance, groups)
+                ):
+                    continue
+                if colourable(rules, discs, [instance.lock[list(group)].max() for group in groups]):
+                    values.append(values_of(instance, groups, radii))
         if values:
-            return served, min(values)
-    raise AssertionError("any one region can be served")
+            least = min(values)[0]
+            return worth, least, min(summed for value, summed in values if value <= least * (1 + 1e-9))
+    raise AssertionError("any one region, or the locks alone, can be served")
+
+
+def assert_optimal(search, optimum):
+    assert_valid(search.instance, search.best)
+    assert search.optimal
+    assert search.best.worth == optimum[0]
+    assert (search.best.value, search.best.summed_value) == pytest.approx(optimum[1:], rel=2e-6)
 
 
 def assert_valid(instance, solution):
     rules, discs = instance.rules, solution.discs
     groups = [np.flatnonzero(solution.beam_of == beam) for beam in range(len(discs))]
     assert 1 <= len(discs) <= rules.max_beams
-    assert solution.served == sum(map(len, groups))
-    assert math.isclose(solution.value, value_of(instance, groups, discs[:, 2]), rel_tol=1e-9)
+    assert solution.served == instance.count[solution.beam_of >= 0].sum()
+    assert solution.worth == instance.priority[solution.beam_of >= 0].sum()
+    assert (solution.value, solution.summed_value) == pytest.approx(values_of(instance, groups, discs[:, 2]), rel=1e-9)
+    assert keeps_locks(instance, groups)
+    assert (solution.reflector_of[solution.beam_of[instance.anchors]] == instance.lock[instance.anchors]).all()
     for group, (x, y, radius), reflector in zip(groups, discs, solution.reflector_of, strict=True):
         points = np.concatenate([instance.shapes.hulls.corners(region) for region in group])
         assert np.hypot(*(points - (x, y)).T).max() + rules.pointing_error <= radius + 1e-9

@@ -43,7 +43,7 @@ def test_a_bad_request_is_refused_before_anything_is_written(options, message, t
 
 def file_name(regions, version="1", **options):
     (point,) = Grid.of({"longitude": 0} | options).points()
-    return Task(1, point, pack_regions(bl.Problem(regions)._data)[1], version).file_name
+    return Task(1, point, pack_regions(bl.Problem(regions)._data.table)[1], version).file_name
 
 
 def test_any_change_to_the_regions_the_options_or_the_version_makes_another_run():

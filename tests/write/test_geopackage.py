@@ -64,7 +64,7 @@ def test_a_second_reader_finds_the_layers_of_a_geopackage_1_2(solved):
         assert [beam.properties["radius"] for beam in beams] == layout.beams["radius"].tolist()
     with fiona.open(path, layer="beamlayout_run") as table:
         (run,) = (dict(row.properties) for row in table)
-    assert (run["format_version"], run["package_version"], run["longitude"]) == (1, bl.__version__, 9)
+    assert (run["format_version"], run["package_version"], run["longitude"]) == (2, bl.__version__, 9)
     assert {*layout.problem.options, *layout.summary(), "seed", "where"} <= set(run)
     with closing(sqlite3.connect(path)) as database:
         assert database.execute("PRAGMA user_version").fetchone() == (10200,)
@@ -224,12 +224,12 @@ def test_a_layout_with_every_beam_taken_out_is_valid_and_serves_nothing(result):
     ("sql", "message"),
     [
         (
-            "UPDATE beamlayout_run SET format_version = 2, package_version = '3.1'",
-            "version 2, from beamlayout 3.1.*Upgrade",
+            "UPDATE beamlayout_run SET format_version = 3, package_version = '3.1'",
+            "version 3, from beamlayout 3.1.*Upgrade",
         ),
         (
-            "UPDATE beamlayout_run SET format_version = 2; DELETE FROM gpkg_contents WHERE table_name = 'beams'",
-            "version 2",
+            "UPDATE beamlayout_run SET format_version = 3; DELETE FROM gpkg_contents WHERE table_name = 'beams'",
+            "version 3",
         ),
         ("UPDATE beamlayout_run SET format_version = NULL", "format_version"),
         ("UPDATE beamlayout_run SET kappa = 0.5", "beamlayout_run cannot be used: --kappa"),
@@ -263,3 +263,28 @@ def test_a_stored_version_1_result_still_reads_and_passes():
     assert (layout.problem._data.table.names, layout.problem.longitude) == (NAMES, 9)
     assert (summary["served"], summary["beams"], summary["warnings"]) == (3, 3, [])
     assert summary["value"] == pytest.approx(layout._run.value, rel=1e-12)
+
+
+def test_a_version_1_result_with_a_proof_keeps_it_through_a_refit_and_can_be_locked(tmp_path):
+    """Written by beamlayout 0.1.0 from a simplified France, three regions unserved. Never regenerate it."""
+    path = Path(__file__).with_name("result_v1_proven.gpkg")
+    layout = bl.read_layout(path)
+    for name in ("beams", "regions"):
+        stored = pyogrio.read_dataframe(path, layer=name)
+        assert_geodataframe_equal(getattr(layout, name)[stored.columns], stored, check_dtype=False)
+    layout.refit().to_file(tmp_path / "new.gpkg")
+    assert bl.read_layout(tmp_path / "new.gpkg").summary() == layout.summary()
+    assert (layout.summary()["status"], layout.summary()["locked"]) == ("optimal", [])
+    assert bl.solve(layout.problem, start=path, lock=2, iterations=5).summary()["locked"] == [2]
+
+
+def test_a_stored_version_2_result_still_reads_with_all_that_steered_it():
+    """Written by beamlayout 0.2.0. Never regenerate it."""
+    layout = bl.read_layout(Path(__file__).with_name("result_v2.gpkg"))
+    summary = layout.summary()
+    assert (layout.violations(), summary["status"], summary["locked"]) == ([], "optimal", [2])
+    assert (summary["objective"], summary["whole_regions"], summary["left_out"]) == ("largest", 3, ["Hamlet"])
+    assert (summary["priority_served"], layout.beams["demand"].sum()) == pytest.approx((0.99, 30))
+    assert layout.regions["part"].tolist() == [1, 2, 1, 1]
+    assert layout.beams["locked"].tolist() == [False, True, False]
+    assert summary["reflector_diameter_estimate"] == pytest.approx(layout.problem.options["reflector_diameter"])

@@ -2,13 +2,14 @@
 
 import base64
 import hashlib
+from functools import partial
 from importlib.resources import files
 
 import jinja2
 
 from ..._model.layout import LayoutData
 from ..._model.names import one_line
-from ..._text import counted, east_or_west
+from ..._text import beams_named, counted, east_or_west, percent, served_text
 from ..palette import UNSERVED_COLOUR, reflector_colour
 from ..scene import Scene
 from . import facts
@@ -26,6 +27,8 @@ def render_report(layout: LayoutData, name: str) -> str:
         lstrip_blocks=True,
     )
     templates.filters.update(counted=counted, east_or_west=east_or_west, one_line=one_line, fixed=facts.fixed)
+    templates.filters.update(beams_named=beams_named, percent=percent, served_text=served_text)
+    templates.filters.update(amount=partial(facts.amount, shared=layout.problem.table.is_split))
     templates.globals.update(colour=reflector_colour)
     script, style = ((files(__name__) / name).read_text(encoding="utf-8") for name in ("page.js", "page.css"))
     scene, summary = Scene(layout), layout.summary()
@@ -36,6 +39,8 @@ def render_report(layout: LayoutData, name: str) -> str:
         options=layout.problem.options,
         run=layout.run,
         estimates=layout.problem.options.frame == "view",
+        split=layout.problem.table.is_split,
+        areal=scene.areal,
         beams=facts.beams(layout),
         regions=facts.regions(layout),
         unserved=facts.unserved(layout),

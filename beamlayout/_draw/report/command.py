@@ -22,7 +22,9 @@ def reproducing_command(layout: LayoutData) -> list[str]:
         value = values.get(option.name)
         if value is not None and (value != option.default or option.name in _ALWAYS_SHOWN):
             words += [flag(option.name), _typed(value)]
-    return [shlex.quote(word) for word in (*words, *(["--start", file_name(run.start)] if run.start else []))]
+    words += ["--start", file_name(run.start or "START.gpkg")] if run.start or run.locked else []
+    words += ["--lock", _typed(run.locked)] if run.locked else []
+    return [shlex.quote(word) for word in words]
 
 
 def _typed(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -89,9 +90,15 @@ def draw_progress(history: Sequence[Step]) -> dict[str, Any] | None:
     if not history:
         return None
     last = history[-1]
-    steps = [step for step in history if step.served == last.served]
+    # Within one level of service the value only falls. With priorities, the count alone does not tell the level.
+    changes = (
+        index
+        for index, (a, b) in enumerate(pairwise(history), 1)
+        if a.served != b.served or b.value > a.value * 1.000001
+    )
+    steps = history[(first := max(changes, default=0)) :]
     values = [(step.seconds, step.value) for step in steps]
-    partial = [(step.seconds, step.value) for step in history if 0 < step.served < last.served]
+    partial = [(step.seconds, step.value) for step in history[:first] if step.served]
     bounds = [(step.seconds, step.bound) for step in steps if step.bound is not None]
     top = 1.08 * min(
         max(step.value for step in history), 3 * last.value

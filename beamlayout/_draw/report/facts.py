@@ -32,6 +32,11 @@ def fixed(number: float | None, decimals: int) -> str:
     return f"{round(number, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
+def amount(number: float, *, shared: bool) -> str:
+    """Demand or priority. What was `shared` by area has no digits worth showing past the first few."""
+    return f"{round(number) if number >= 1000 else float(f'{number:.4g}'):,.10g}" if shared else f"{number:,.10g}"
+
+
 def title(layout: LayoutData) -> str:
     return some_of([PurePosixPath(name).stem for name in input_names(layout.run.source)], 3)
 
@@ -43,23 +48,35 @@ def beams(layout: LayoutData) -> list[dict[str, Any]]:
 
 
 def regions(layout: LayoutData) -> list[dict[str, Any]]:
-    """The served regions, by beam and then by name, with the worst figures of their rows."""
+    """The served regions, once for each of their beams, by beam and then by name, with their rows' worst figures."""
     table, beam_of = layout.problem.table, layout.beam_of
     worst = layout.regions.reindex(columns=["min_gain", "min_elevation"]).groupby(table.region_of_row).min()
-    served = pd.DataFrame({"name": table.names, "demand": table.demand, "beam": beam_of}).join(worst)[beam_of >= 0]
-    return served.sort_values(["beam", "name"]).to_dict("records")
+    columns = {"name": table.names, "demand": table.demand, "priority": table.priority, "whole": table.whole_of}
+    served = pd.DataFrame({**columns, "beam": beam_of, "parts": 1}).join(worst)[beam_of >= 0]
+    totals = {"name": "first", "demand": "sum", "priority": "sum", "parts": "sum"} | dict.fromkeys(worst, "min")
+    return served.groupby(["beam", "whole"]).agg(totals).reset_index().sort_values(["beam", "name"]).to_dict("records")
 
 
-def unserved(layout: LayoutData) -> list[tuple[str, str]]:
-    """Each unserved region's name and reason. A row with no polygon is listed apart from the rest of its group."""
-    table, beam_of, statuses = layout.problem.table, layout.beam_of, layout.regions["status"].tolist()
-    reasons: dict[int, tuple[str, str]] = {}
-    for row, (region, has_polygon) in enumerate(zip(table.region_of_row, layout.problem.has_shape, strict=True)):
-        if not has_polygon and layout.problem.elevation[region] < math.inf:
-            reasons[-1 - row] = (f"{table.names[region]} (row {row + 1})", NO_POLYGON)
-        elif beam_of[region] < 0:
-            reasons[region] = (table.names[region], statuses[row])
-    return list(reasons.values())
+def unserved(layout: LayoutData) -> list[tuple[str, str, float]]:
+    """Each unserved region's name, reason and priority; with a priority field, the most valuable first.
+
+    Parts with the same reason are listed as one. A row with no polygon is listed apart from the rest of its group.
+    """
+    problem, table, statuses = layout.problem, layout.problem.table, layout.regions["status"].tolist()
+    listed, parts_in = [], np.bincount(table.whole_of)
+    parts: dict[tuple[int, str], set[int]] = {}
+    has_shape = np.bincount(table.whole_of, np.isfinite(problem.elevation)) > 0
+    for row, region in enumerate(table.region_of_row.tolist()):
+        if not problem.has_shape[row] and has_shape[table.whole_of[region]]:
+            listed.append((row, f"{table.names[region]} (row {row + 1})", NO_POLYGON, 0.0))
+        elif layout.beam_of[region] < 0:
+            parts.setdefault((table.whole_of[region], statuses[row]), set()).add(region)
+    first_row = np.unique(table.region_of_row, return_index=True)[1]
+    for (whole, status), own in parts.items():
+        share = f" ({len(own):,} of {parts_in[whole]:,} parts)" if len(own) < parts_in[whole] else ""
+        listed.append((first_row[min(own)], table.names[min(own)] + share, status, table.priority[list(own)].sum()))
+    listed.sort(key=lambda entry: (-entry[3] if problem.options.priority_field else 0, entry[0]))
+    return [entry[1:] for entry in listed]
 
 
 def reflectors(layout: LayoutData) -> list[Reflector]:

@@ -1,5 +1,7 @@
 """The regions of a problem, and the rows that they are made of."""
 
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import geopandas as gpd
@@ -8,11 +10,13 @@ import pandas as pd
 import shapely
 
 from ..._errors import InputError
-from ..._geometry.hulls import is_polygon
+from ..._geometry.hulls import is_polygon, is_present
+from ..._geometry.sizes import ground_sizes
 from ..._model.columns import folded, free_names, labels, match_name
 from ..._model.options import ModelOptions, flag
 from ..._model.problem import RegionTable
 from ..._model.tables import REGION_COLUMNS
+from ..._model.wholes import PART, PART_OF
 from . import limits
 from .demand import read_demand
 from .features import gather, remember
@@ -24,43 +28,97 @@ _RESERVED = ("fid", "geom", "geometry", *REGION_COLUMNS)
 
 
 def prepare_regions(regions: Any, options: ModelOptions) -> RegionTable:
-    """Preparing `rows` again, with `fields`, gives the same table. Each geometry in it is a valid polygon or None."""
+    """Preparing `rows` again, with `fields`, gives the same table. Each geometry in it is a valid region or None."""
     rows, source, warnings = gather(regions)
-    has_polygon = is_polygon(np.asarray(rows.geometry.array))
-    require_polygons(has_polygon)
-    rows, fields = _with_free_names(rows, options, warnings)
-
     remarks: list[str] = []  # about these options, so not remembered with the rows
+    has_shape, noun = _shapes_that_count(np.asarray(rows.geometry.array), remarks)
+    rows, fields = _with_free_names(rows, options, warnings)
     if not fields["name_field"]:
         fields["name_field"] = guess = guess_name_field(rows)
         if guess and folded(guess) != "name" and not fields["group_by"]:
             remarks.append(f"Names were taken from the field {guess!r}; --name-field chooses another.")
-    row_names = labels(rows[fields["name_field"]]) if fields["name_field"] else [""] * len(rows)
-    row_names = [name or f"Region {row}" for row, name in enumerate(row_names, 1)]
-
-    region_of_row, names = np.arange(len(rows)), row_names
-    if fields["group_by"]:
-        region_of_row, names = _groups(rows[fields["group_by"]], row_names, remarks)
-    limits.check_regions(len(np.unique(region_of_row[has_polygon])))
-    remarks += nesting_warnings(np.asarray(rows.geometry.array), region_of_row, names)
-    demand: np.ndarray = np.ones(len(names))
-    if fields["demand_field"]:
-        demand = np.bincount(region_of_row, read_demand(rows[fields["demand_field"]], has_polygon, row_names, remarks))
-        if options.objective != "power":
-            remarks.append(f"Demand does not count in {options.objective}. Only --objective power weighs by it.")
-
-    _set_strays_aside(rows, has_polygon, warnings)
+    _set_strays_aside(rows, has_shape, warnings)
+    table = _table_of(rows, fields, options, remarks)
     remember(rows, source, warnings)
-    if not has_polygon.all():
-        remarks.append(f"There is no polygon in {listed_rows(np.flatnonzero(~has_polygon))}, kept as unserved.")
-    return RegionTable(rows, region_of_row, names, demand, fields, source, [*dict.fromkeys(warnings), *remarks])
+    remarks += nesting_warnings(np.asarray(rows.geometry.array), table.region_of_row, table.names)
+    if not has_shape.all():
+        remarks.append(f"There is no {noun} in {listed_rows(np.flatnonzero(~has_shape))}, kept as unserved.")
+    return replace(table, source=source, warnings=[*dict.fromkeys(warnings), *remarks])
 
 
-def require_polygons(has_polygon: np.ndarray) -> None:
-    if not len(has_polygon):
+def regroup(table: RegionTable, rows: gpd.GeoDataFrame, options: ModelOptions) -> RegionTable:
+    """The table once its rows have been cut into these parts."""
+    rows.attrs = table.rows.attrs
+    return replace(_table_of(rows, table.fields, options, []), source=table.source, warnings=table.warnings)
+
+
+def has_parts(rows: pd.DataFrame) -> bool:
+    return all(column in rows and rows[column].dtype.kind in "iuf" for column in (PART, PART_OF))
+
+
+def _shapes_that_count(geometries: np.ndarray, remarks: list[str]) -> tuple[np.ndarray, str]:
+    """The polygons or, if there are none, the points and lines; and what to call one."""
+    if not len(geometries):
         raise InputError("There are no rows, and so no polygons. Give a table of regions.")
-    if not has_polygon.any():
-        raise InputError("There are no polygons. Regions must be areas: buffer points, or polygonize lines, first.")
+    if (polygons := is_polygon(geometries)).any():
+        return polygons, "polygon"
+    if not (present := is_present(geometries)).any():
+        raise InputError(
+            "There are no polygons, points or lines: every row's geometry is empty. Give a table of regions."
+        )
+    kinds = " and ".join(("points", "lines")[kind] for kind in np.unique(shapely.get_dimensions(geometries[present])))
+    remarks.append(f"There are no polygons, so the {kinds} are the regions. A beam covers all of a region's {kinds}.")
+    return present, "point or line"
+
+
+def _table_of(
+    rows: gpd.GeoDataFrame, fields: dict[str, str | None], options: ModelOptions, remarks: list[str]
+) -> RegionTable:
+    shapes = np.asarray(rows.geometry.array)
+    has_shape, numbers = is_present(shapes), [str(number) for number in range(1, len(rows) + 1)]
+    given = labels(rows[fields["name_field"]]) if fields["name_field"] else [""] * len(rows)
+    origins = labels(rows[PART_OF]) if has_parts(rows) else [""] * len(rows)
+    row_names = [name or f"Region {origin or row}" for name, origin, row in zip(given, origins, numbers, strict=True)]
+    # The parts of an input row come from the same row of the same input, and so have the same name.
+    input_row = _numbered(
+        (origin, name) if origin else row for row, (origin, name) in enumerate(zip(origins, given, strict=True))
+    )
+
+    whole_of_row, names, region_of_row = input_row, row_names, np.arange(len(rows))
+    if fields["group_by"]:
+        whole_of_row, names = _groups(rows[fields["group_by"]], input_row, row_names, remarks)
+        parts = labels(rows[PART]) if has_parts(rows) and options.split_radius else [""] * len(rows)
+        region_of_row = _numbered(zip(whole_of_row.tolist(), parts, strict=True))
+    limits.check_regions(len(np.unique(region_of_row[has_shape])))
+    firsts = np.unique(region_of_row, return_index=True)[1]
+
+    def by_region(option: str) -> np.ndarray:
+        """A field's value is its input row's, and without one each of the user's regions has 1. Parts share either."""
+        if field := fields[option]:
+            values = read_demand(rows[field], has_shape, row_names, remarks, option=flag(option))
+            return np.bincount(region_of_row, values * _shares(shapes, input_row))
+        if len(firsts) == whole_of_row.max() + 1:
+            return np.ones(len(firsts))
+        return np.bincount(region_of_row, _shares(shapes, whole_of_row))
+
+    demand, priority = by_region("demand_field"), by_region("priority_field")
+    if fields["demand_field"] and options.objective not in ("power", "largest"):
+        remarks.append(f"Demand does not count in {options.objective}. Only --objective power weighs by it.")
+    names = [names[row] for row in firsts]
+    return RegionTable(rows, region_of_row, names, demand, priority, whole_of_row[firsts], fields, {}, [])
+
+
+def _numbered(keys: Iterable[Hashable]) -> np.ndarray:
+    """The same number for the same key, from 0 in order of appearance."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
+
+
+def _shares(shapes: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    """Each shape's share of its owner's ground. Rounded, since a GIS may turn a ring when it saves a row."""
+    sizes, shared = np.ones(len(shapes)), np.bincount(owner)[owner] > 1
+    sizes[shared] = ground_sizes(shapes[shared]) + 1e-30
+    return (sizes / np.bincount(owner, sizes)[owner]).round(12)
 
 
 def _with_free_names(
@@ -68,9 +126,10 @@ def _with_free_names(
 ) -> tuple[gpd.GeoDataFrame, dict[str, str | None]]:
     """The rows with clashing columns renamed, and the fields that the options name, by their old name or their new."""
     columns = [name for name in rows.columns if name != "geometry"]
-    renamed = dict(zip(columns, free_names(columns, _RESERVED, warnings), strict=True))
+    reserved = (*_RESERVED, PART, PART_OF) if options.split_radius and not has_parts(rows) else _RESERVED
+    renamed = dict(zip(columns, free_names(columns, reserved, warnings), strict=True))
     fields: dict[str, str | None] = {}
-    for option in ("name_field", "demand_field", "group_by"):
+    for option in ("name_field", "demand_field", "priority_field", "group_by"):
         wanted = getattr(options, option)
         if wanted is None or (wanted not in renamed and wanted in renamed.values()):
             fields[option] = wanted
@@ -81,23 +140,25 @@ def _with_free_names(
     return rows.rename(columns=renamed), fields
 
 
-def _groups(column: pd.Series, row_names: list[str], warnings: list[str]) -> tuple[np.ndarray, list[str]]:
+def _groups(
+    column: pd.Series, input_row: np.ndarray, row_names: list[str], warnings: list[str]
+) -> tuple[np.ndarray, list[str]]:
+    """Each row's group, and that group's name."""
     values = labels(column)
-    region_of: dict[str | int, int] = {}
-    region_of_row = np.array([region_of.setdefault(value or row, len(region_of)) for row, value in enumerate(values)])
-    if loose := [key for key in region_of if isinstance(key, int)]:
-        warnings.append(f"{column.name!r} is empty in {listed_rows(np.array(loose))}. Each is a region of its own.")
-    return region_of_row, [row_names[key] if isinstance(key, int) else key for key in region_of]
+    if len(loose := np.flatnonzero([not value for value in values])):
+        warnings.append(f"{column.name!r} is empty in {listed_rows(loose)}. Each is a region of its own.")
+    group_of = _numbered(value or row for value, row in zip(values, input_row.tolist(), strict=True))
+    return group_of, [value or name for value, name in zip(values, row_names, strict=True)]
 
 
-def _set_strays_aside(rows: gpd.GeoDataFrame, has_polygon: np.ndarray, warnings: list[str]) -> None:
+def _set_strays_aside(rows: gpd.GeoDataFrame, has_shape: np.ndarray, warnings: list[str]) -> None:
     """A layer that mixes points with polygons opens in pieces in a GIS, and fits no Shapefile."""
     geometries = np.asarray(rows.geometry.array).copy()
-    stray = ~has_polygon & (shapely.get_num_coordinates(geometries) > 0)
+    stray = ~has_shape & (shapely.get_num_coordinates(geometries) > 0)
     if stray.any():
         column = free_names([*rows.columns, STRAY_COLUMN], (), [])[-1]
         texts = shapely.to_wkt(np.where(stray, geometries, np.array(None)), rounding_precision=-1)
         rows.insert(len(rows.columns) - 1, column, texts)
         warnings.append(f"Points and lines cannot be served. They are kept as text in the field {column!r}.")
-    geometries[~has_polygon] = None
+    geometries[~has_shape] = None
     rows["geometry"] = gpd.array.from_shapely(geometries, crs=4326)

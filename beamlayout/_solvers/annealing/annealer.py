@@ -18,9 +18,11 @@ class Task(NamedTuple):
     reflector_of: np.ndarray  # -1 leaves the choice to the annealer
     focus: np.ndarray  # by region: whether moves start from it
     schedule: Schedule
-    allowance: int  # regions that may go unserved for nothing
-    unserved_cost: float  # of each further one
+    allowance: int  # priority that may go unserved for nothing
+    unserved_cost: float  # of each further unit of it
     seed: int
+    target: float = np.inf  # the squared radius past which a beam is charged
+    excess_cost: float = 0.0  # of a beam at twice that
 
 
 class Annealer:
@@ -29,13 +31,16 @@ class Annealer:
         self.states = np.zeros(1, STATE)
         state, size, circles = self.states[0], instance.size, instance.shapes.circles
         state["size"] = size
-        state["objective"] = {"power": POWER, "msrs": MSRS, "srs": SRS}[instance.objective]
+        state["objective"] = {"power": POWER, "msrs": MSRS, "srs": SRS}[instance.summed_objective]
+        state["largest_first"] = instance.objective == "largest"
+        state["worth"], state["has_worthless"] = instance.worth, not instance.priority.all()
         for name, value in instance.rules._asdict().items():
             state[name] = value
         state["spread"] = np.sqrt(circles[:, :2].var(axis=0).sum())
         regions = state["regions"][:size]
         # A trace of demand keeps the mean defined where the regions served have none.
-        regions["demand"] = np.maximum(instance.demand / (instance.demand.mean() or 1), 1e-7)
+        regions["demand"] = np.maximum(instance.demand / (instance.demand.mean() or 1), 1e-7 * instance.count)
+        regions["priority"], regions["lock"] = instance.priority, instance.lock
         regions["key"] = np.random.default_rng(0).integers(1, 2**64, size, dtype=np.uint64)
         state["by_x"][:size] = np.argsort(circles[:, 0], kind="stable")
         state["sorted_x"][:size] = np.sort(circles[:, 0])
@@ -48,6 +53,7 @@ class Annealer:
         state["focus"][: len(focus)], state["focus_size"] = focus, len(focus)
         state["regions"]["in_focus"][: instance.size] = task.focus
         state["dice"], state["allowance"], state["unserved_cost"] = task.seed, task.allowance, task.unserved_cost
+        state["target"], state["excess_cost"] = task.target, task.excess_cost
         loop.load(self.states, instance.shapes, task.beam_of, task.reflector_of)
         with budget.on_stop(lambda: self.states["halt"].fill(True)):
             loop.anneal(self.states, instance.shapes, task.schedule)

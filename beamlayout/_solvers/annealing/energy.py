@@ -2,6 +2,9 @@
 
 The energy is the logarithm of the objective, so that temperatures are shares of it and suit any instance, plus a charge
 for unserved regions, plus `penalty` times the strain: how far beams on one reflector intrude on each other.
+
+The largest radius would be blind to nearly every move. So under `largest` the objective here is `power`, and beams
+that pass a target size are charged for it.
 """
 
 from typing import Any
@@ -15,6 +18,7 @@ from .state import MSRS, POWER, State, keep, refit, undo
 
 STRAIN_UNIT = 1 << 20  # strain is a whole number, so that running sums return to exactly zero
 _LEAST_STRAIN = 0.02  # of a conflict, however slight
+_SAME_CIRCLE = 1e-10  # degrees
 
 
 @inner
@@ -37,7 +41,7 @@ def value_of(state: State, totals: Any) -> float:
 @inner
 def _energy_of(state: State, totals: Any) -> float:
     """Without the strain."""
-    energy = np.log(value_of(state, totals))
+    energy = np.log(value_of(state, totals)) + state.excess_cost * totals.excess
     if totals.unserved > state.allowance:
         energy += (totals.unserved - state.allowance) * state.unserved_cost
     return energy
@@ -76,30 +80,43 @@ def _total_up(state: State, shapes: Shapes) -> bool:
         totals.squares,
         totals.beams,
     )
-    allowed = True
+    trial.excess, allowed, anchors = totals.excess, True, 0
     for entry in range(state.touches):
         refit(state, shapes, state.touched[entry])
         beam, before = state.beams[state.touched[entry]], state.before[entry]
-        _tally(trial, before, -1)
-        _tally(trial, beam, 1)
-        if beam.count > 0 and not fits(state, beam.reach):
+        _tally(state, before, -1)
+        _tally(state, beam, 1)
+        anchors += beam.anchors - before.anchors
+        if (beam.count > 0 and not fits(state, beam.reach)) or (beam.anchors and not _keeps_lock(shapes, beam)):
             allowed = False
-    return allowed and trial.beams <= state.max_beams
+    return allowed and anchors >= 0 and trial.beams <= state.max_beams
 
 
 @inner
-def _tally(totals: Any, beam: Any, sign: int) -> None:
+def _keeps_lock(shapes: Shapes, beam: Any) -> bool:
+    if beam.anchors > 1:
+        return False
+    own = shapes.circles[beam.anchor]
+    return abs(beam.x - own[0]) + abs(beam.y - own[1]) + abs(beam.reach - own[2]) < _SAME_CIRCLE
+
+
+@inner
+def _tally(state: State, beam: Any, sign: int) -> None:
+    totals = state.trial
     if beam.count > 0:
         totals.weighted += sign * beam.demand * beam.radius**2
         totals.demand += sign * beam.demand
         totals.squares += sign * beam.radius**2
         totals.beams += sign
+        if beam.radius**2 > state.target:
+            totals.excess += sign * (beam.radius**2 / state.target - 1)
 
 
 @inner
 def _copy_totals(source: Any, target: Any) -> None:
     target.weighted, target.demand, target.squares = source.weighted, source.demand, source.squares
     target.beams, target.unserved, target.strain = source.beams, source.unserved, source.strain
+    target.excess = source.excess
 
 
 @inner
@@ -136,7 +153,9 @@ def _choose_reflectors(state: State, affordable: float) -> int:
             other = state.beams[state.touched[earlier]]
             if other.count > 0:
                 state.loads[other.reflector] += strain_between(state, beam, other)
-        if not beam.pinned:
+        if beam.anchors:
+            beam.reflector = state.regions[beam.anchor].lock
+        elif not beam.pinned:
             for reflector in range(state.reflectors):
                 if state.loads[reflector] < state.loads[beam.reflector]:
                     beam.reflector = reflector

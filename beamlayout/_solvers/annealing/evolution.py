@@ -2,6 +2,8 @@
 
 import threading
 
+import numpy as np
+
 from ..greedy import merged_layout
 from ..instance import Instance, Solution
 from ..search import Search
@@ -46,19 +48,8 @@ class Evolution:
             while self._depth and self._level_is_done():
                 self._descend()
             self._dealt += 1
-            instance, generator = self._instances[self._depth], self._generator
-            start, parent = self._next_start(instance)
-            if parent is None:
-                schedule, allowance = schedules.for_fresh_start(instance.size, generator), 0
-            else:
-                schedule = schedules.for_improving(instance.size, self._search.workers, generator)
-                allowance = instance.size - parent.served
-            cost = MUST_SERVE
-            if generator.random() < self._chance_of_serving_more(instance):
-                (schedule, cost), allowance = schedules.for_serving_more(schedule, instance.size, generator), 0
-            elif (best := self._population.best) and best.served == instance.size:
-                schedule = schedule._replace(hopeless=_HOPELESS * best.value)
-            return instance, Task(*start, schedule, allowance, cost, int(generator.integers(2**63)))
+            instance = self._instances[self._depth]
+            return instance, self._task(instance)
 
     def accept(self, instance: Instance, layout: Solution | None) -> None:
         """Take the result of a task on `instance`, which may be a level that the search has since left."""
@@ -76,6 +67,31 @@ class Evolution:
         if layout.served and self._depth == 0:
             self.accept(self._instances[0], layout)
 
+    def _task(self, instance: Instance) -> Task:
+        generator, best = self._generator, self._population.best
+        start, parent = self._next_start(instance)
+        if parent is None:
+            schedule, allowance = schedules.for_fresh_start(instance.size, generator), 0
+        else:
+            schedule = schedules.for_improving(instance.size, self._search.workers, generator)
+            allowance = instance.worth - parent.worth
+        cost, target = MUST_SERVE, (np.inf, 0.0)
+        if generator.random() < self._chance_of_serving_more(instance):
+            (schedule, cost), allowance = schedules.for_serving_more(schedule, instance.size, generator), 0
+            cost /= self._priority_at_stake(instance, parent)
+        elif best and instance.objective == "largest":
+            target = schedules.for_shrinking((parent or best).value, generator)
+        elif best and best.worth == instance.worth:
+            schedule = schedule._replace(hopeless=_HOPELESS * best.value)
+        return Task(*start, schedule, allowance, cost, int(generator.integers(2**63)), *target)
+
+    def _priority_at_stake(self, instance: Instance, parent: Solution | None) -> float:
+        """What a run that serves more should care for. It cannot weigh hamlets and capitals at one temperature."""
+        left_out = instance.priority[parent.beam_of < 0] if parent else instance.priority[:0]
+        if np.ptp(instance.priority) == 0 or not left_out.any():
+            return instance.typical_priority
+        return float(np.sqrt(self._generator.choice(left_out[left_out > 0]) * instance.typical_priority))
+
     def _next_start(self, instance: Instance) -> tuple[starts.Start, Solution | None]:
         """And its parent, unless it is fresh."""
         population, generator = self._population, self._generator
@@ -92,17 +108,17 @@ class Evolution:
 
     def _chance_of_serving_more(self, instance: Instance) -> float:
         best = self._population.best
-        if self._dealt < _FIRST_STARTS or (best and best.served == instance.size):
+        if self._dealt < _FIRST_STARTS or (best and best.worth == instance.worth):
             return 0.0
-        return 0.2 if best and self._depth == 0 and best.served >= self._search.most_served else 0.6
+        return 0.2 if best and self._depth == 0 and best.worth >= self._search.most_worth else 0.6
 
     def _level_is_done(self) -> bool:
         """Its time is up, or it cannot catch up with a layout from elsewhere, such as the user's."""
         if (best := self._population.best) is None:
             return self._progress() >= 1 and self._dealt > _TRIAL
-        outdone = self._dealt > _TRIAL and self._search.best.served == self._search.instance.size
+        outdone = self._dealt > _TRIAL and self._search.best.worth == self._search.instance.worth
         return self._progress() >= 1 or (
-            outdone and self._search.best.value < 0.9 * best.value and best.served == len(best.beam_of)
+            outdone and self._search.best.value < 0.9 * best.value and best.worth == self._search.best.worth
         )
 
     def _progress(self) -> float:
@@ -115,8 +131,8 @@ class Evolution:
         return (spent - self._began) * (self._depth + 1) / max(1e-9, 1 - self._began)  # the levels left share alike
 
     def _new_population(self) -> Population:
-        size = self._instances[self._depth].size
-        return Population(max(4, _POPULATION // max(size, 100)), size)
+        instance = self._instances[self._depth]
+        return Population(max(4, _POPULATION // max(instance.size, 100)), instance)
 
     def _descend(self) -> None:
         members = self._population.members

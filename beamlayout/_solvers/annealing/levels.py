@@ -35,13 +35,19 @@ def coarsen(instance: Instance, generator: np.random.Generator) -> list[Level]:
             break
         shapes = shapes_of(instance.shapes.hulls.merge(cluster_of, count))
         rules = instance.rules._replace(max_beams=min(instance.rules.max_beams, count))
-        instance = Instance(shapes, np.bincount(cluster_of, instance.demand), rules, instance.objective)
+        demand, priority, regions = (
+            np.bincount(cluster_of, values).astype(values.dtype)
+            for values in (instance.demand, instance.priority, instance.count)
+        )
+        lock = np.full(count, -1)
+        lock[cluster_of[instance.anchors]] = instance.lock[instance.anchors]
+        instance = Instance(shapes, demand, priority, regions, lock, rules, instance.objective)
         levels.append(Level(instance, cluster_of))
     return levels
 
 
 def _cluster(instance: Instance, count: int, generator: np.random.Generator) -> np.ndarray:
-    """Compact clusters, by Lloyd's method from a grid. One too large for a beam is left as single regions."""
+    """Compact clusters, by Lloyd's method from a grid. Anchors stay alone, as do the regions of one too large."""
     points = instance.shapes.circles[:, :2]
     shift, side = generator.random(2), np.ptp(points, axis=0).max() + 1e-6
     for _ in range(200):
@@ -55,5 +61,6 @@ def _cluster(instance: Instance, count: int, generator: np.random.Generator) -> 
         )
         nearest = shapely.STRtree(shapely.points(centres)).nearest(shapely.points(points))
         cluster_of = np.unique(nearest, return_inverse=True)[1]
-    too_large = instance.too_large(cluster_of)
-    return np.unique(np.where(too_large, -1 - np.arange(instance.size), cluster_of), return_inverse=True)[1]
+    cluster_of[instance.anchors] = -1
+    alone = instance.too_large(cluster_of) | (cluster_of < 0)
+    return np.unique(np.where(alone, -1 - np.arange(instance.size), cluster_of), return_inverse=True)[1]

@@ -7,6 +7,7 @@ import numpy as np
 from ..._geometry.circles import Shapes
 from ..._jit import inner, kernel
 from ..dice import uniform
+from ..instance import SAME_VALUE
 from .energy import conclude, set_kappa, value_of
 from .moves import propose
 from .state import NEIGHBOURS, UNSERVED, State, open_beam, recolour, transfer
@@ -72,15 +73,16 @@ def load(states: np.ndarray, shapes: Shapes, beam_of: np.ndarray, reflector_of: 
     """Replace the layout. Beams are counted from 0; one whose reflector is negative gets its least strained."""
     state = states[0]
     state.live = state.totals.strain = 0
-    state.trial.unserved = state.size
+    state.trial.unserved = state.worth
     for index in range(min(state.size + 16, len(state.slots))):
         state.slots[index] = index
         beam = state.beams[index]
         beam.count, beam.first, beam.key, beam.demand, beam.strain, beam.reflector = 0, -1, 0, 0.0, 0, 0
+        beam.anchors = beam.anchor = 0
     for region in range(state.size):
         state.regions[region].beam = UNSERVED
     totals = state.totals
-    totals.weighted, totals.demand, totals.squares, totals.beams = 0.0, 0.0, 0.0, 0
+    totals.weighted, totals.demand, totals.squares, totals.excess, totals.beams = 0.0, 0.0, 0.0, 0.0, 0
     state.energy = np.inf
     for reflector in reflector_of:
         index = open_beam(state)
@@ -120,7 +122,7 @@ def _gap(circles: np.ndarray, first: int, second: int) -> float:
 
 @inner
 def _forget_best(state: State) -> None:
-    state.best_unserved, state.best_value = state.size, np.inf
+    state.best_unserved, state.best_largest, state.best_value = state.worth, np.inf, np.inf
     _record_if_best(state)
 
 
@@ -129,9 +131,12 @@ def _record_if_best(state: State) -> None:
     totals = state.totals
     if totals.strain or totals.unserved > state.best_unserved:
         return
-    value = value_of(state, totals)
-    if totals.unserved < state.best_unserved or value < state.best_value * (1 - 1e-9):
-        state.best_unserved, state.best_value = totals.unserved, value
+    value, largest = value_of(state, totals), 0.0
+    for position in range(state.live if state.largest_first else 0):
+        largest = max(largest, state.beams[state.slots[position]].radius ** 2)
+    lower = largest <= state.best_largest * (1 + SAME_VALUE) and value < state.best_value * (1 - SAME_VALUE)
+    if totals.unserved < state.best_unserved or largest < state.best_largest * (1 - SAME_VALUE) or lower:
+        state.best_unserved, state.best_largest, state.best_value = totals.unserved, largest, value
         for region in range(state.size):
             state.best_beam_of[region] = state.regions[region].beam
         for position in range(state.live):

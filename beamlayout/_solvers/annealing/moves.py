@@ -191,7 +191,7 @@ def kempe_swap(state: State) -> None:
 @inner
 def drop(state: State, shapes: Shapes) -> None:
     """A region that a beam rests on goes unserved, perhaps for another that was."""
-    if state.allowance == 0 and state.unserved_cost >= MUST_SERVE:
+    if state.allowance == 0 and state.unserved_cost >= MUST_SERVE and not state.has_worthless:
         return
     transfer(state, shapes, _some_support(state), UNSERVED)
     if uniform(state.dice) < 0.5:
@@ -249,6 +249,10 @@ def _rehouse(state: State, shapes: Shapes, region: int) -> None:
         if index == record.beam or beam.count == 0:
             continue
         grown = max(beam.reach, (beam.reach + np.sqrt((x - beam.x) ** 2 + (y - beam.y) ** 2) + 0.8 * own) / 2)
+        if beam.anchors:
+            if not holds(shapes, region, beam.x, beam.y, beam.reach):
+                continue
+            grown = beam.reach
         cost = grown**2 - beam.reach**2
         if state.objective == POWER:
             cost = cost * beam.demand + grown**2 * record.demand
@@ -277,6 +281,6 @@ def _take_inside(state: State, shapes: Shapes, index: int, x: float, y: float, r
         region = state.by_x[low]
         owner = state.regions[region].beam
         takes = owner != index and (owner == UNSERVED or state.beams[owner].reach > smallest)
-        if takes and holds(shapes, region, x, y, reach):
+        if takes and state.regions[region].lock < 0 and holds(shapes, region, x, y, reach):
             transfer(state, shapes, region, index)
         low += 1

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from ..instance import Solution
+from ..instance import Instance, Solution
 
 _SPACING = 0.18  # least difference between members
 _INHERITED = 0.3  # share of its tries that a member passes to the better layout that replaces it
-_UNSERVED = 100.0  # an unserved region outweighs any logarithm of a value
+_UNSERVED = 100.0  # an unserved region of typical priority outweighs any logarithm of a value
+_NEARLY_SERVED = 0.2  # for less than that priority, by its share: a layout that falls just short is worth working on
+_TIES = 0.15  # weight of the summed objective under `largest`
 
 
 class Population:
@@ -15,10 +17,12 @@ class Population:
     So members are kept apart, and the one to work on next is chosen for its value and for having been tried little.
     """
 
-    def __init__(self, capacity: int, regions: int) -> None:
+    def __init__(self, capacity: int, instance: Instance) -> None:
+        self._instance, regions = instance, instance.size
         self._members: list[Solution | None] = [None] * capacity
         self._scores = np.full(capacity, np.inf)
         self._tries = np.zeros(capacity)
+        self._leader: Solution | None = None  # the first layout of the greatest worth so far
         self._service = np.ones((3, capacity, regions), np.float32)  # the disc that serves each region
 
     @property
@@ -41,7 +45,10 @@ class Population:
 
     def admit(self, layout: Solution) -> None:
         """The layout replaces the members that are like it if it beats them all, and is otherwise left out."""
-        score = np.log(layout.value) + _UNSERVED * (len(layout.beam_of) - layout.served)
+        if self._leader is None or layout.worth > self._leader.worth:
+            self._leader = layout
+            self._scores = np.array([self._score(member) if member else np.inf for member in self._members])
+        score = self._score(layout)
         if score >= self._scores.max() or (np.abs(self._scores - score) < 1e-9).any():
             return
         service = np.vstack([layout.discs, [1e3, 1e3, 1.0]])[layout.beam_of].T.astype(np.float32)
@@ -57,6 +64,17 @@ class Population:
         index = self._scores.argmax()
         self._members[index], self._scores[index], self._tries[index] = layout, score, tries
         self._service[:, index] = service
+
+    def _score(self, layout: Solution) -> float:
+        assert self._leader is not None
+        short = (self._leader.worth - layout.worth) / self._instance.typical_priority
+        if 0 < short < 1:  # serving less lowers any value, which is no merit
+            return max(self._log_value(layout), self._log_value(self._leader)) + 1e-6 + _NEARLY_SERVED * short
+        return self._log_value(layout) + _UNSERVED * short
+
+    def _log_value(self, layout: Solution) -> float:
+        ties = _TIES * np.log(layout.summed_value) if self._instance.objective == "largest" else 0.0
+        return float(np.log(layout.value) + ties)
 
     def _member(self, index: np.intp) -> Solution:
         member = self._members[index]

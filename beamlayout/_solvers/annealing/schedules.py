@@ -11,6 +11,7 @@ from .loop import Schedule
 _MOST_SLACK = 0.08
 _FRESH_MOVES, _MOVES = 26_000, 1_100
 _FRESH_SLACK, _SLACK = 0.85, 0.3  # chances of a run with slack
+_CUTTING, _MOST_CUT, _EXCESS_COST = 0.8, 0.15, 1.0
 _COOLER, _LONGER = 0.6, 0.8  # powers of the number of regions
 
 
@@ -55,6 +56,12 @@ def for_serving_more(like: Schedule, regions: int, generator: np.random.Generato
         penalty=_around(generator, 10, 2) * cost,
     )
     return schedule, cost
+
+
+def for_shrinking(largest: float, generator: np.random.Generator) -> tuple[float, float]:
+    """A target for the largest beam, and the cost of passing it. Runs that aim no lower improve the other beams."""
+    cut = _MOST_CUT * generator.random() ** 2 if generator.random() < _CUTTING else 0.0
+    return largest * (1 - cut), _around(generator, _EXCESS_COST, 3)
 
 
 def _around(generator: np.random.Generator, typical: float, factor: float) -> float:

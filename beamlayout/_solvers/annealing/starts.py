@@ -1,4 +1,4 @@
-"""Layouts to anneal from. They keep the limits on radius and on beams, but may have conflicts."""
+"""Layouts to anneal from. They keep the locks and the limits on radius and on beams, but may have conflicts."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._model.rules import margins
 from ..instance import Instance, Solution
+from ..locks import keeping_locks
 
 _SMALLEST_WINDOW, _LARGEST_WINDOW = 8, 40  # regions of a hundred
 
@@ -29,7 +30,8 @@ def fresh(instance: Instance, generator: np.random.Generator) -> Start:
         beam_of[seeds] = np.arange(count)
         beam_of[instance.too_large(beam_of)] = -1
         beam_of[seeds] = np.arange(count)
-    return Start(beam_of, np.full(count, -1), np.ones(size, bool))
+    start = Start(beam_of, np.full(count, -1), np.ones(size, bool))
+    return _within_limits(instance, *start) if len(instance.anchors) else start
 
 
 def window(instance: Instance, parent: Solution, generator: np.random.Generator) -> Start:
@@ -59,7 +61,7 @@ def shake(instance: Instance, parent: Solution, generator: np.random.Generator) 
     beam_of = np.where(instance.too_large(beam_of), parent.beam_of, beam_of)
     if instance.too_large(beam_of).any():
         return start
-    return _within_beam_limit(instance, beam_of, parent.reflector_of, start.focus | (beam_of != parent.beam_of))
+    return _within_limits(instance, beam_of, parent.reflector_of, start.focus | (beam_of != parent.beam_of))
 
 
 def insertion(instance: Instance, parent: Solution, generator: np.random.Generator) -> Start:
@@ -72,7 +74,7 @@ def insertion(instance: Instance, parent: Solution, generator: np.random.Generat
     beam_of[region] = len(parent.discs)
     if instance.too_large(beam_of).any():
         return start
-    return _within_beam_limit(instance, beam_of, np.append(parent.reflector_of, -1), start.focus)
+    return _within_limits(instance, beam_of, np.append(parent.reflector_of, -1), start.focus)
 
 
 def crossing(instance: Instance, parent: Solution, donor: Solution, generator: np.random.Generator) -> Start:
@@ -91,7 +93,7 @@ def crossing(instance: Instance, parent: Solution, donor: Solution, generator: n
     reflector_of = np.concatenate([parent.reflector_of, _least_clashing(clash)[donor.reflector_of]])
     beam_of = np.where(from_donor, donor.beam_of + len(parent.discs), parent.beam_of)
     seam = (from_donor == np.append(kept, False)[parent.beam_of]) | (np.abs(distances - reach) <= 0.3 * reach)
-    return _within_beam_limit(instance, beam_of, reflector_of, seam)
+    return _within_limits(instance, beam_of, reflector_of, seam)
 
 
 def _largest(layout: Solution, among: np.ndarray) -> np.ndarray:
@@ -99,9 +101,12 @@ def _largest(layout: Solution, among: np.ndarray) -> np.ndarray:
     return np.flatnonzero(among)[np.argsort(-layout.discs[among, 2], kind="stable")[:200]]
 
 
-def _within_beam_limit(instance: Instance, beam_of: np.ndarray, reflector_of: np.ndarray, focus: np.ndarray) -> Start:
-    """Without the empty beams, nor the smallest of any that are too many."""
-    sizes = np.bincount(beam_of[beam_of >= 0], minlength=len(reflector_of))
+def _within_limits(instance: Instance, beam_of: np.ndarray, reflector_of: np.ndarray, focus: np.ndarray) -> Start:
+    """With the locks kept, and without the empty beams, nor the least valuable of any that are too many."""
+    beam_of, reflector_of = keeping_locks(instance, beam_of, reflector_of)
+    served = beam_of >= 0
+    sizes = np.bincount(beam_of[served], instance.priority[served] + 0.5 / instance.size, len(reflector_of))
+    sizes[beam_of[instance.anchors]] = np.inf
     used = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), instance.rules.max_beams)]
     renumbered = np.full(len(sizes) + 1, -1)
     renumbered[used] = np.arange(len(used))

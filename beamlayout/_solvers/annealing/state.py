@@ -30,7 +30,9 @@ _REGION = np.dtype(
         ("next", np.int32),  # in the list of its beam's members; -1 at the ends
         ("previous", np.int32),
         ("in_focus", np.bool_),
+        ("lock", np.int8),  # an anchor's reflector, or -1
         ("demand", _F),
+        ("priority", _I),
         ("key", np.uint64),  # random; a set's key is the exclusive or of its members'
     ],
     align=True,
@@ -44,6 +46,8 @@ _BEAM = np.dtype(
         ("reflector", np.int32),
         ("count", np.int32),
         ("first", np.int32),
+        ("anchors", np.int32),  # how many it has
+        ("anchor", np.int32),  # the exclusive or of them, and so the anchor if there is one
         ("touched", np.bool_),  # by the move under way
         ("shrunk", np.bool_),  # it lost a region that its circle rests on
         ("grown", np.bool_),  # it gained a region outside its circle
@@ -52,24 +56,39 @@ _BEAM = np.dtype(
     align=True,
 )
 _TOTALS = np.dtype(
-    [("weighted", _F), ("demand", _F), ("squares", _F), ("beams", _I), ("unserved", _I), ("strain", _I)], align=True
+    [
+        ("weighted", _F),
+        ("demand", _F),
+        ("squares", _F),
+        ("excess", _F),  # of the beams' squares over the target, as shares of it
+        ("beams", _I),
+        ("unserved", _I),  # in priority
+        ("strain", _I),
+    ],
+    align=True,
 )
 STATE = np.dtype(
     [
         ("dice", np.uint64, 1),
         ("halt", np.bool_),  # set from another thread
         ("size", _I),
-        ("objective", _I),
+        ("worth", _I),
+        ("has_worthless", np.bool_),  # regions of no priority
+        ("objective", _I),  # the summed one
+        ("largest_first", np.bool_),
         *((name, _I if kind is int else _F) for name, kind in Rules.__annotations__.items()),
         # The terms of the energy.
         ("spread", _F),  # of the regions, in degrees: the yardstick for an intrusion
         ("penalty", _F),
-        ("allowance", _I),  # regions that may go unserved for nothing
+        ("allowance", _I),  # priority that may go unserved for nothing
         ("unserved_cost", _F),
+        ("target", _F),  # under `largest`, the squared radius past which a beam is charged
+        ("excess_cost", _F),
         ("totals", _TOTALS),
         ("trial", _TOTALS),
         ("energy", _F),
         ("best_unserved", _I),
+        ("best_largest", _F),
         ("best_value", _F),
         ("live", _I),  # the first so many of `slots` are in use
         ("opened", _I),  # further slots that the move under way has taken
@@ -135,6 +154,9 @@ def transfer(state: State, shapes: Shapes, region: int, target: int) -> None:
         beam.count -= 1
         beam.demand -= record.demand
         beam.key ^= record.key
+        if record.lock >= 0:
+            beam.anchors -= 1
+            beam.anchor ^= region
         beam.shrunk |= beam.support[0] == region or beam.support[1] == region or beam.support[2] == region
     if target != UNSERVED:
         touch(state, target)
@@ -144,6 +166,9 @@ def transfer(state: State, shapes: Shapes, region: int, target: int) -> None:
         beam.count += 1
         beam.demand += record.demand
         beam.key ^= record.key
+        if record.lock >= 0:
+            beam.anchors += 1
+            beam.anchor ^= region
     _relink(state, region, target)
 
 
@@ -151,7 +176,7 @@ def transfer(state: State, shapes: Shapes, region: int, target: int) -> None:
 def _relink(state: State, region: int, target: int) -> None:
     record = state.regions[region]
     if record.beam == UNSERVED:
-        state.trial.unserved -= 1
+        state.trial.unserved -= record.priority
     else:
         if record.previous >= 0:
             state.regions[record.previous].next = record.next
@@ -161,7 +186,7 @@ def _relink(state: State, region: int, target: int) -> None:
             state.regions[record.next].previous = record.previous
     record.beam = target
     if target == UNSERVED:
-        state.trial.unserved += 1
+        state.trial.unserved += record.priority
     else:
         record.previous, record.next = -1, state.beams[target].first
         if record.next >= 0:

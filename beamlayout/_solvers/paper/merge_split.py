@@ -25,7 +25,7 @@ def run(search: Search) -> None:
         while not budget.exhausted:
             valid = merge_until_colourable(beams, shapes, rules, parameters, scratch)
             live = np.flatnonzero(beams.beam_of == np.arange(instance.size))
-            if valid or search.best.served < instance.size:
+            if valid or search.best.worth < instance.worth:
                 _offer(search, beams, scratch.colours, live if valid else _colourable(instance, beams, scratch, live))
             share = options.split_feasible if valid else options.split_infeasible
             chosen = np.zeros(instance.size, bool)
@@ -82,8 +82,12 @@ def _offer(search: Search, beams: Beams, colours: np.ndarray, kept: np.ndarray) 
     position = np.full(instance.size, -1)
     position[kept] = np.arange(len(kept))
     beam_of, discs = position[beams.beam_of], beams.discs[kept]
-    served = np.count_nonzero(beam_of >= 0)
-    if served < best.served:
+    worth = instance.priority[beam_of >= 0].sum()
+    if worth < best.worth:
         return
-    if served > best.served or scores(discs[:, 2], beam_of, instance.demand)[instance.objective] < best.value:
+    values = scores(discs[:, 2], beam_of, instance.demand)
+    if worth > best.worth or (values[instance.objective], values[instance.summed_objective]) < (
+        best.value,
+        best.summed_value,
+    ):
         search.offer(instance.solution(beam_of, np.unique(colours[kept], return_inverse=True)[1], discs))

@@ -1,10 +1,11 @@
 """The objectives as linear costs.
 
-A layout beats another if it serves more regions, or as many with a lower value. Each of these questions becomes a
-`Goal`: a cost that is negative for exactly the layouts that do. A ratio N/D is below t where N - tD is negative
+A layout beats another if what it serves is worth more, or as much with a lower value. Each of these questions becomes
+a `Goal`: a cost that is negative for exactly the layouts that do. A ratio N/D is below t where N - tD is negative
 (Dinkelbach), so `msrs`, and `power` under partial cover, need nothing more.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,53 +21,80 @@ class Goal(NamedTuple):
     region_square: np.ndarray
     region_fixed: np.ndarray
     constant: float
-    least_served: int
+    least_worth: int
 
 
-def serving_more_than(instance: Instance, served: int) -> Goal:
-    """Costs `served + 0.5`, less 1 for each region served."""
-    return Goal(0.0, 0.0, np.zeros(instance.size), np.full(instance.size, -1.0), served + 0.5, 0)
+def serving_more_than(instance: Instance, worth: int) -> Goal:
+    """Costs `worth + 0.5`, less the priority of each region served; all over the typical priority."""
+    unit = instance.typical_priority
+    return Goal(0.0, 0.0, np.zeros(instance.size), -instance.priority / unit, (worth + 0.5) / unit, 0)
 
 
-def scoring_below(instance: Instance, served: int, value: float) -> list[Goal]:
-    """Goals for the layouts that serve at least `served` regions. Each such layout falls under one of them.
+def scoring_below(instance: Instance, worth: int, value: float) -> list[Goal]:
+    """Goals of the summed objective, for the layouts worth at least `worth`. Each such layout falls under one of them.
 
     They are scaled so that, where a goal's cost is at least some c ≤ 0, its layouts score at least `value * (1 + c)`.
     """
     nothing = np.zeros(instance.size)
     if instance.objective == "srs":
-        return [Goal(1 / value, 0.0, nothing, nothing, -1.0, served)]
+        return [Goal(1 / value, 0.0, nothing, nothing, -1.0, worth)]
     if instance.objective == "msrs":
-        return [Goal(1 / value, -1.0, nothing, nothing, 0.0, served)]
+        return [Goal(1 / value, -1.0, nothing, nothing, 0.0, worth)]
     goals, idle = [], instance.demand == 0
     if not idle.all():
-        least_demand = max(np.sort(instance.demand)[:served].sum(), instance.demand[~idle].min())
+        least_demand = max(least_sum(instance, worth, instance.demand), instance.demand[~idle].min())
         weights = instance.demand / least_demand
-        goals.append(Goal(0.0, 0.0, weights / value, -weights, 0.0, served))
-    if idle.sum() >= served:
+        goals.append(Goal(0.0, 0.0, weights / value, -weights, 0.0, worth))
+    if idle.any() and instance.priority[idle].sum() >= worth and idle[instance.anchors].all():
         # A layout that serves no demand counts each region once. Serving any other region is priced out.
-        weights = idle / served
-        goals.append(Goal(0.0, 0.0, weights / value, np.where(idle, -weights, instance.size), 0.0, served))
+        weights = idle * instance.count / max(1.0, least_sum(instance, worth, instance.count))
+        priced_out = instance.count.sum()
+        goals.append(Goal(0.0, 0.0, weights / value, np.where(idle, -weights, priced_out), 0.0, worth))
     return goals
 
 
-def has_fixed_divisor(instance: Instance, served: int) -> bool:
-    """Whether the objective is linear among the layouts that serve `served` regions, and not a true ratio."""
-    if instance.objective == "power":
-        return served == instance.size or np.ptp(instance.demand) == 0
-    return instance.objective == "srs"
+def indispensable(instance: Instance, worth: int) -> np.ndarray:
+    """The regions that every layout worth that much serves."""
+    return (instance.lock >= 0) | (instance.priority > instance.worth - worth)
 
 
-def obvious_bound(instance: Instance, served: int) -> float:
-    """From the regions' own sizes alone, for layouts that serve at least `served` of them."""
-    own = instance.discs(instance.shapes.circles)[:, 2] ** 2
-    squares = np.sort(own)[:served]
-    if instance.objective == "srs":
+def least_sum(instance: Instance, worth: int, amounts: np.ndarray) -> float:
+    """No layout worth that much serves regions whose `amounts` add up to less. It is a fractional knapsack."""
+    taken = indispensable(instance, worth) | (amounts <= 0)
+    others = np.flatnonzero(~taken & (instance.priority > 0))
+    others = others[np.argsort(amounts[others] / instance.priority[others], kind="stable")]
+    priority = instance.priority[others]
+    lacking = worth - instance.priority[taken].sum() - (np.cumsum(priority) - priority)
+    return float(amounts[taken].sum() + amounts[others] @ np.clip(lacking / priority, 0, 1))
+
+
+def has_fixed_divisor(instance: Instance, worth: int) -> bool:
+    """Whether the summed objective is linear among the layouts of this worth, and not a true ratio."""
+    if instance.summed_objective != "power":
+        return instance.objective == "srs"
+    free = ~indispensable(instance, worth)
+    if not free.any():
+        return True
+    demand, priority = instance.demand[free], instance.priority[free]
+    return bool(priority.all() and np.ptp(demand / priority) == 0 and instance.demand.all())
+
+
+def obvious_bound(instance: Instance, objective: str, worth: int) -> float:
+    """From the regions' own sizes alone, for layouts worth at least `worth`."""
+    own, needed = instance.discs(instance.shapes.circles)[:, 2] ** 2, indispensable(instance, worth)
+    order = np.argsort(own, kind="stable")
+    # Up to the smallest region that some beam must be as large as.
+    last = max(np.searchsorted(np.cumsum(instance.priority[order]), worth), *np.flatnonzero(needed[order]), 0)
+    squares = own[order[: last + 1]]
+    if objective == "largest":
         return float(squares[-1])
-    if instance.objective == "msrs":
-        # Each beam has a region of its own, and some beam has the largest.
-        sums = squares[-1] + np.concatenate([[0], np.cumsum(squares[:-1])])
-        return float((sums / np.arange(1, served + 1)).min())
-    if served == instance.size and instance.demand.any():
-        return float(np.average(own, weights=instance.demand))
-    return float(squares.mean() if np.ptp(instance.demand) == 0 else squares[0])
+    if objective == "srs":
+        return float(max(squares[-1], own[instance.anchors].sum()))
+    if objective == "power" and needed.all():
+        return float(np.average(own, weights=instance.demand if instance.demand.any() else instance.count))
+    if objective == "power" and (np.ptp(instance.demand) or np.ptp(instance.count)):
+        return float(squares[0])
+    # A mean of the squares of different regions, among them the largest. For power, there are also many of them.
+    fewest = math.ceil(least_sum(instance, worth, np.ones(instance.size)) - 1e-9) if objective == "power" else 1
+    means = (squares[-1] + np.concatenate([[0], np.cumsum(squares[:-1])])) / np.arange(1, len(squares) + 1)
+    return float(means[min(max(fewest, 1), len(squares)) - 1 :].min())

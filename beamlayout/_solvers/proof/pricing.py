@@ -12,7 +12,8 @@ from ..._jit import inner, kernel
 from ..._model.rules import TOLERANCE, Rules
 from .. import bits
 from ..candidates import Candidates
-from .goals import Goal
+from ..instance import Instance
+from .goals import Goal, least_sum
 
 
 class Prices(NamedTuple):
@@ -37,16 +38,16 @@ class Certificate(NamedTuple):
     surplus: np.ndarray
 
 
-def certify(candidates: Candidates, rules: Rules, goal: Goal, points: np.ndarray, prices: Prices) -> Certificate:
+def certify(instance: Instance, candidates: Candidates, goal: Goal, points: np.ndarray, prices: Prices) -> Certificate:
     """A Lagrangian bound. It holds for any prices, so it does not rest on the accuracy of the LP solver."""
-    size = len(prices.regions)
+    size, rules = instance.size, instance.rules
     surplus, shortfall = np.empty(len(candidates.discs)), np.zeros(size)
     paid = prices.points > 0
     tolls = np.column_stack([points[paid], prices.points[paid]])
     _price(candidates, goal, rules.kappa, prices.regions, tolls, float(prices.beam), surplus, shortfall)
-    forgone = np.sort(np.maximum(prices.regions, 0))[::-1][: size - goal.least_served].sum()
+    earned = least_sum(instance, goal.least_worth, prices.regions)
     capacity = rules.reflectors * prices.points.sum() + rules.max_beams * prices.beam
-    return Certificate(goal.constant + prices.regions.sum() - forgone - capacity + shortfall.sum(), surplus)
+    return Certificate(goal.constant + earned - capacity + shortfall.sum(), surplus)
 
 
 @kernel

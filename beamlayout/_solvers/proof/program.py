@@ -7,7 +7,7 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from ..budget import Budget
 from ..instance import Instance
-from .goals import Goal
+from .goals import Goal, indispensable
 from .pricing import Prices
 
 _QUICK = "use_preprocessing:false use_scaling:false allow_simplex_algorithm_change:true"
@@ -31,14 +31,20 @@ class Program:
         self._beam_limit = solver.Constraint(-solver.infinity(), instance.rules.max_beams)
         self._points: list[pywraplp.Constraint] = []
         self._columns: list[pywraplp.Variable] = []
-        allowance = solver.Constraint(-solver.infinity(), instance.size - goal.least_served)
-        for row in self._regions:
+        unit, penalty = instance.typical_priority, _UNSERVED_COST * max(1.0, -goal.region_fixed.min())
+        allowance = solver.Constraint(-solver.infinity(), (instance.worth - goal.least_worth) / unit)
+        for row, needed, priority in zip(
+            self._regions, indispensable(instance, goal.least_worth), instance.priority.tolist(), strict=True
+        ):
             unserved = solver.NumVar(0, solver.infinity(), "")
             row.SetCoefficient(unserved, 1)
-            allowance.SetCoefficient(unserved, 1)
+            if needed:
+                solver.Objective().SetCoefficient(unserved, penalty)
+            else:
+                allowance.SetCoefficient(unserved, priority / unit)
         excess = solver.NumVar(0, solver.infinity(), "")
         allowance.SetCoefficient(excess, -1)
-        solver.Objective().SetCoefficient(excess, _UNSERVED_COST * max(1.0, -goal.region_fixed.min()))
+        solver.Objective().SetCoefficient(excess, penalty)
 
     def add_points(self, kept_out_by: np.ndarray) -> None:
         for columns in kept_out_by:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..candidates import Candidates, rows_of
-from ..instance import Solution
+from ..instance import SAME_VALUE, Solution
 from ..search import Search
 from ..selection import effort_within
-from .goals import scoring_below, serving_more_than
-from .model import MARGIN, solve_model
+from .goals import Goal, scoring_below, serving_more_than
+from .model import margin_of, solve_model
 
 _SECONDS = 0.6  # for one try; the number of parents is adjusted until it is just enough
 
@@ -26,11 +26,22 @@ class Recombination:
         drawn = self._generator.permutation(min(len(elite), 2 * self._parents))[: self._parents]
         parents = [best, *(elite[index] for index in drawn)]
         beams = self._candidates.take(np.unique(np.concatenate([rows_of(self._candidates, p)[0] for p in parents])))
-        if best.served < search.most_served and self._generator.random() < 0.5:
-            goal = serving_more_than(search.instance, best.served)
-        else:
-            goal = scoring_below(search.instance, best.served, best.value)[0]
+        beams, goal = self._task(beams, best)
         effort = effort_within(search, _SECONDS, 1, self._generator)
-        outcome = solve_model(search.instance, beams, goal, -MARGIN, search.budget, effort, self._offer)
+        outcome = solve_model(
+            search.instance, beams, goal, -margin_of(search.instance), search.budget, effort, self._offer
+        )
         self._parents = max(2, min(len(elite), self._parents + (3 if outcome.finished else -3)))
         return outcome.seconds
+
+    def _task(self, beams: Candidates, best: Solution) -> tuple[Candidates, Goal]:
+        """One of the ways to beat the best layout."""
+        instance = self._search.instance
+        if best.worth < self._search.most_worth and self._generator.random() < 0.5:
+            return beams, serving_more_than(instance, best.worth)
+        if instance.objective == "largest":
+            sizes = beams.discs[:, 2] ** 2 / best.value
+            if not self._search.largest_is_proven and self._generator.random() < 0.7:
+                return beams.take(sizes < 1 - SAME_VALUE), serving_more_than(instance, best.worth - 1)
+            beams = beams.take(sizes <= 1 + SAME_VALUE)
+        return beams, scoring_below(instance, best.worth, best.summed_value)[0]

@@ -27,7 +27,7 @@ class Relaxation:
     """Keeps its columns and points from one goal to the next."""
 
     def __init__(self, instance: Instance, candidates: Candidates, budget: Budget) -> None:
-        self._instance, self._candidates, self._budget = instance, candidates, budget
+        self._instance, self.candidates, self._budget = instance, candidates, budget
         self._beams = np.empty(0, np.int64)  # by column, like `_serves` and `shares`
         self._serves = np.empty((0, instance.size), bool)
         self._points = np.empty((0, 2))
@@ -39,7 +39,7 @@ class Relaxation:
         """Add the beams of valid layouts, so that the next `solve` starts from a sound cover."""
         known = {(beam, serves.tobytes()) for beam, serves in zip(self._beams.tolist(), self._serves, strict=True)}
         for layout in layouts:
-            rows, beams = rows_of(self._candidates, layout)
+            rows, beams = rows_of(self.candidates, layout)
             serves = layout.beam_of == beams[:, None]
             keys = [(row, regions.tobytes()) for row, regions in zip(rows.tolist(), serves, strict=True)]
             new = np.array([key not in known for key in keys], bool)
@@ -63,7 +63,7 @@ class Relaxation:
                 if len(beams):
                     break
             rows = self._instance.size + len(self._points)
-            self.round_seconds = 0.003 + 3e-7 * (rows * len(self._beams) + len(self._candidates.discs))
+            self.round_seconds = 0.003 + 3e-7 * (rows * len(self._beams) + len(self.candidates.discs))
             yield best
 
             points = self._crowded_points()
@@ -81,7 +81,7 @@ class Relaxation:
             self._extend(beams, serves, points)
 
     def _certify(self, prices: Prices) -> Certificate:
-        return certify(self._candidates, self._instance.rules, self._goal, self._points, prices)
+        return certify(self._instance, self.candidates, self._goal, self._points, prices)
 
     def _prune(self, optimum: Optimum, anchor: Prices, columns: int) -> Prices:
         """Keep the best columns, and the points that are tight or priced. Returns `anchor` for those points."""
@@ -104,7 +104,7 @@ class Relaxation:
 
     @property
     def _discs(self) -> np.ndarray:
-        return self._candidates.discs[self._beams]
+        return self.candidates.discs[self._beams]
 
     def _promising_columns(self, surplus: np.ndarray, tried: Prices, actual: Prices) -> tuple[np.ndarray, np.ndarray]:
         """The columns that are best at the prices tried, if they would also enter at the LP's own prices."""
@@ -112,9 +112,9 @@ class Relaxation:
         negative = np.flatnonzero(surplus < -1e-9)
         ranked = negative[np.argsort(surplus[negative], kind="stable")]
         # The best beam on each supporting region, rather than the best overall, which are nearly the same beam.
-        _, first = np.unique(self._candidates.support[ranked], return_index=True)
+        _, first = np.unique(self.candidates.support[ranked], return_index=True)
         beams = ranked[np.unique(first // 3)[:_NEW_COLUMNS]]
-        discs, support, cover = self._candidates.take(beams)
+        discs, support, cover = self.candidates.take(beams)
         costs = goal.region_square * discs[:, 2:] ** 2 + goal.region_fixed
         serves = np.pad(bits.as_table(cover, size) & (costs < tried.regions), ((0, 0), (0, 1)))
         serves[np.arange(len(beams))[:, None], support] = True
@@ -132,7 +132,7 @@ class Relaxation:
         used = self.shares > 1e-6
         beams, column_beam = np.unique(self._beams[used], return_inverse=True)
         shares = np.bincount(column_beam, self.shares[used], len(beams))
-        return crowded_points(self._candidates.discs[beams], shares, self._instance.rules, _NEW_POINTS)
+        return crowded_points(self.candidates.discs[beams], shares, self._instance.rules, _NEW_POINTS)
 
     def _solve_program(self) -> Optimum | None:
         """GLOP now and then loses precision from a warm start. It then starts afresh, with its safeguards on."""
@@ -150,7 +150,7 @@ class Relaxation:
 
     def _extend(self, beams: np.ndarray, serves: np.ndarray, points: np.ndarray) -> None:
         assert self._lp is not None
-        kappa, discs = self._instance.rules.kappa, self._candidates.discs[beams]
+        kappa, discs = self._instance.rules.kappa, self.candidates.discs[beams]
         self._lp.add_points(keeps_out(self._discs, points, kappa).T)
         self._points = np.concatenate([self._points, points])
         self._lp.add_columns(self._costs(discs, serves), serves, keeps_out(discs, self._points, kappa))

@@ -224,7 +224,7 @@ def test_a_list_of_tables_and_a_fiona_collection_are_taken(tmp_path):
         (gpd.GeoDataFrame({"a": [1]}), "set_geometry"),
         ([], "empty"),
         (sample()[:0], "no rows"),
-        (table_of("POINT (1 2)", None), "no polygons"),
+        (table_of("POINT EMPTY", None), "no polygons, points or lines"),
     ],
     ids=range(6),
 )

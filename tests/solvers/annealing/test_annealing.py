@@ -20,6 +20,7 @@ from tests.solvers.small import (
     box,
     conflict,
     instances,
+    keeps_locks,
     make_instance,
     patchwork,
     searched,
@@ -53,7 +54,7 @@ def test_the_running_state_equals_a_plain_recomputation(instance, seed):
     for index, disc in discs.items():
         assert (beams[index]["x"], beams[index]["y"], beams[index]["radius"]) == pytest.approx(disc, abs=1e-7)
         assert (regions["beam"][beams[index]["support"]] == index).all()
-    assert totals["unserved"] == (regions["beam"] < 0).sum()
+    assert totals["unserved"] == instance.priority[regions["beam"] < 0].sum()
     assert totals["squares"] == pytest.approx(sum(disc[2] ** 2 for disc in discs.values()))
     served = regions[regions["beam"] >= 0]
     assert totals["weighted"] == pytest.approx(served["demand"] @ beams["radius"][served["beam"]] ** 2, abs=1e-9)
@@ -79,6 +80,7 @@ def test_a_start_keeps_the_hard_limits(change, instance, seed):
     assert 1 <= len(child.discs) == len(start.reflector_of) <= instance.rules.max_beams
     assert child.discs[:, 2].max() <= instance.rules.max_radius + 1e-9
     assert start.focus.any()
+    assert keeps_locks(instance, [np.flatnonzero(start.beam_of == beam) for beam in range(len(child.discs))])
 
 
 def test_a_layout_of_clusters_is_the_same_layout_of_their_regions():
@@ -119,7 +121,7 @@ def test_a_population_keeps_the_better_of_like_layouts_and_tries_the_neglected()
     apart, paired, together = (
         instance.solution(np.array(beam_of), np.zeros(20)) for beam_of in (range(20), [1, *range(1, 20)], [0] * 20)
     )
-    population = Population(5, 20)
+    population = Population(5, instance)
     for layout in (paired, together, apart, paired):
         population.admit(layout)
     assert [member.value for member in population.members] == [apart.value, together.value]

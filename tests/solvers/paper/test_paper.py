@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import beamlayout as bl
 from beamlayout._engine.arrays import instance_of
+from beamlayout._engine.locks import Locks
 from beamlayout._model.rules import conflicts
 from beamlayout._solvers import bits
 from beamlayout._solvers.candidates import beams_over
@@ -31,7 +32,7 @@ def our_colouring(graph):
 
 def test_france_has_the_conflict_graph_of_the_paper(france):
     """Table 1 has 144 conflicts and 10 colours, on other outlines. Another kappa or plane is far from that."""
-    instance, _ = instance_of(bl.Problem(france, longitude=9)._data, {})
+    instance, _ = instance_of(bl.Problem(france, longitude=9)._data, {}, Locks.none(22))
     graph = nx.Graph(conflicts(instance.shapes.circles, instance.rules.kappa).tolist())
     assert graph.number_of_edges() == 142
     assert our_colouring(graph)[0] == max(map(len, nx.find_cliques(graph))) == 10
@@ -44,7 +45,7 @@ def test_dsatur_equals_networkx(size, density, seed):
     assert our_colouring(graph) == (max(expected.values()) + 1, [expected[node] for node in range(size)])
 
 
-@given(instances(most=4))
+@given(instances(steered=False, most=4))
 def test_the_ilp_equals_brute_force(instance):
     beams, rules = Pool(instance).beams, instance.rules
     covers = bits.as_table(beams.cover, instance.size)

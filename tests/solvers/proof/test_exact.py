@@ -15,6 +15,7 @@ from beamlayout._solvers.proof.goals import obvious_bound, scoring_below
 from beamlayout._solvers.proof.pricing import Prices, certify
 from beamlayout._solvers.proof.recombination import Recombination
 from tests.solvers.small import (
+    assert_optimal,
     assert_valid,
     box,
     brute_force,
@@ -32,47 +33,45 @@ def every_beam(instance):
     return all_candidates(instance, lambda: False)
 
 
+@settings(max_examples=2 * settings().max_examples)
 @given(instances())
 def test_exact_equals_brute_force(instance):
-    served, value = brute_force(instance)
-    search = searched(instance, method="exact", iterations=10**6)
-    assert_valid(instance, search.best)
-    assert search.optimal
-    assert (search.best.served, search.best.value) == (served, pytest.approx(value, rel=2e-6))
+    assert_optimal(searched(instance, method="exact", iterations=10**6), brute_force(instance))
 
 
-@settings(max_examples=2 * settings().max_examples)
+@settings(max_examples=4 * settings().max_examples)
 @given(instances(most=6), st.sampled_from([2, 200]))
 def test_the_prover_alone_finds_the_optimum_and_never_overclaims(instance, first_core):
     """With no annealer to hand it the optimum, a bound that is too high would cut the optimum off."""
-    served, value = brute_force(instance)
+    worth, value, summed = optimum = brute_force(instance)
     search = new_search(instance, iterations=10**6)
     search.offer(greedy_layout(instance))
     worker = prover.Prover(search, every_beam(instance), list, search.offer, 1)
-    worker._core = first_core
+    worker._inquiry._core = first_core
     for _ in itertools.islice(worker.steps(), 2000):
-        assert search.most_served >= served
+        assert search.most_worth >= worth
         assert search._bound is None or search._bound <= value * (1 + 1e-9)
-    assert search.optimal
-    assert (search.best.served, search.best.value) == (served, pytest.approx(value, rel=2e-6))
+        assert search._summed_bound <= summed * (1 + 1e-9)
+    assert_optimal(search, optimum)
 
 
 @given(instances(most=6), st.integers(0, 1000))
 def test_any_prices_give_a_true_bound(instance, seed):
-    served, value = brute_force(instance)
+    worth, value, summed = brute_force(instance)
     generator = np.random.default_rng(seed)
     prices = Prices(
         generator.normal(0, 0.2, instance.size), generator.exponential(0.02, 3), generator.exponential(0.01)
     )
     bounds = [
-        certify(every_beam(instance), instance.rules, goal, generator.uniform(0, 5, (3, 2)), prices).bound
-        for goal in scoring_below(instance, served, value)
+        certify(instance, every_beam(instance), goal, generator.uniform(0, 5, (3, 2)), prices).bound
+        for goal in scoring_below(instance, worth, summed)
     ]
     assert min(bounds) <= 1e-9  # the optimum itself costs 0
-    assert obvious_bound(instance, served) <= value * (1 + 1e-9)
+    assert obvious_bound(instance, instance.objective, worth) <= value * (1 + 1e-9)
+    assert obvious_bound(instance, instance.summed_objective, worth) <= summed * (1 + 1e-9)
 
 
-@given(instances(most=6))
+@given(instances(most=6, steered=False))
 def test_every_group_has_its_beam_among_the_candidates(instance):
     candidates, beam = every_beam(instance), smallest_beams(instance)
     covers = bits.as_table(candidates.cover, instance.size)

@@ -1,0 +1,76 @@
+"""The beams of an earlier result that a solve must keep."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError, OptionError
+from .._model.layout import LayoutData
+from .._model.problem import ProblemData
+from .._model.tables import DISC_COLUMNS, Beams, beam_of_rows, build_tables, locks_in, numbers
+from .._model.wholes import names_of
+from .._text import beams_named, east_or_west, some_of
+
+
+class Locks(NamedTuple):
+    beams: Beams
+    lock_of: np.ndarray  # by region: the position among those of the beam that holds it, or -1
+
+    @classmethod
+    def none(cls, regions: int) -> "Locks":
+        nothing = np.empty(0, np.int64)
+        return cls(Beams(nothing, np.empty((0, 3)), nothing, nothing > 0), np.full(regions, -1))
+
+
+def locks_of(start: LayoutData, wanted: tuple[int, ...], problem: ProblemData, earlier: np.ndarray) -> Locks:
+    """Refuses locks that break this problem's rules. `earlier` has each of its regions' index in `start`, or -1."""
+    ids, marks = numbers(start.beams, ["beam_id"])[:, 0], locks_in(start.beams)
+    if unknown := [beam for beam in wanted if beam not in ids]:
+        known = np.unique(ids[ids % 1 == 0]).astype(np.int64).tolist()
+        choices = f"Choose from its {beams_named(known)}" if known else "It has none"
+        raise OptionError(f"--lock: the --start layout has no {beams_named(unknown)}. {choices}.")
+    chosen = np.flatnonzero(np.isin(ids, wanted) | (marks != 0))
+    if not len(chosen):
+        return Locks.none(len(earlier))
+    chosen = chosen[np.argsort(ids[chosen], kind="stable")]
+    _require_sound(start, chosen, problem)
+    beams = Beams(
+        ids[chosen].astype(np.int64),
+        numbers(start.beams, DISC_COLUMNS)[chosen],
+        numbers(start.beams, ["reflector"])[chosen, 0].astype(np.int64),
+        np.ones(len(chosen), bool),
+    )
+    position = np.full(len(ids) + 1, -1)
+    position[chosen] = np.arange(len(chosen))
+    held = position[start.beam_of]
+    if len(lost := np.setdiff1d(np.flatnonzero(held >= 0), earlier)):
+        raise _refusal(
+            f"The input lacks {some_of(names_of(start.problem.table, lost))}, held by "
+            f"{beams_named(beams.ids[np.unique(held[lost])].tolist())}.",
+            "Give the regions, --group-by and --split-radius that the start was solved with",
+        )
+    locks = Locks(beams, np.append(held, -1)[earlier])
+    if violations := LayoutData(problem, *build_tables(problem, {}, *locks), start.run).violations():
+        raise _refusal(str(violations[0]), "Run `beamlayout refit` after an edit, or keep the start's options")
+    return locks
+
+
+def _require_sound(start: LayoutData, chosen: np.ndarray, problem: ProblemData) -> None:
+    """That the start says plainly what its locked beams are, in this problem's frame."""
+    if start.problem.options.frame != problem.options.frame:
+        raise _refusal("They are discs of another frame.", f"Give --frame {start.problem.options.frame}")
+    if problem.options.frame == "view" and start.problem.longitude != problem.longitude:
+        then, now = east_or_west(start.problem.longitude), east_or_west(problem.longitude)
+        raise _refusal(f"They are seen from {then}, not {now}.", f"Give --longitude {then.replace('°', '')}")
+    values = numbers(start.beams, ["beam_id", "reflector", *DISC_COLUMNS])[chosen]
+    usable = np.isfinite(values).all(axis=1) & (values[:, :2] % 1 == 0).all(axis=1) & (values[:, 4] > 0)
+    usable &= (np.abs(values[:, 2:]) < 1e3).all(axis=1) & (np.abs(values[:, :2]) < 2**53).all(axis=1)
+    regions = start.problem.table.region_of_row[np.isin(beam_of_rows(start.beams, start.regions), chosen)]
+    if usable.all() and not np.isnan(locks_in(start.beams)).any() and (start.beam_of[regions] >= 0).all():
+        return
+    ours = [fault for fault in start.violations() if not fault.beam_ids or set(fault.beam_ids) & set(values[:, 0])]
+    raise _refusal(str(ours[0]), "Mend that in the start")
+
+
+def _refusal(fault: str, cure: str) -> InputError:
+    return InputError(f"The locked beams cannot be kept. {fault} {cure}, or unlock them.")

@@ -1,0 +1,146 @@
+"""Fit the beams to the user's assignment."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from .._errors import RefitError, SolverError
+from .._geometry.circles import shapes_of
+from .._geometry.footprints import ground_lines
+from .._geometry.hulls import collected
+from .._model.check import Violation, require_same_rows
+from .._model.layout import LayoutData
+from .._model.problem import ProblemData
+from .._model.remarks import lasting, layout_warnings
+from .._model.rules import TOLERANCE, beam_radius, conflicts
+from .._model.tables import DISC_COLUMNS, beam_of_rows, disc_columns, locks_in, numbers, of_rows
+from .._solvers.recolouring import Wishes, recolour
+from .._text import all_of, counted
+
+_EFFORT = 5.0  # CP-SAT's deterministic time: some tens of seconds at the most
+_UNPROVEN = "The refit changed few reflectors, but there was no time to prove that none changes fewer."
+
+
+def refit(layout: LayoutData) -> LayoutData:
+    """Raises `RefitError` if the assignment cannot be made valid."""
+    problem = layout.problem
+    require_same_rows(problem, layout.beams, layout.regions)
+    beams = _named_beams(layout)
+    row_beam = beam_of_rows(beams, layout.regions)
+    locked = locks_in(beams) == 1
+    discs = _discs(problem, numbers(beams, DISC_COLUMNS), row_beam, locked)
+    wishes = _wishes(beams, layout.regions, row_beam, locked, problem.rules.reflectors)
+    sound = np.isfinite(discs).all(axis=1) & (discs[:, 2] > 0)
+    found = recolour(discs[sound], Wishes(*(values[sound] for values in wishes)), problem.rules, _EFFORT)
+    if found.reflector_of is None and not len(found.culprits):
+        raise SolverError("No reflectors were found for these beams in time. Undo some edits, or solve with --start.")
+
+    reflectors = np.where(locked, numbers(beams, ["reflector"])[:, 0], 1)
+    reflectors[sound & ~locked] = 1 if found.reflector_of is None else found.reflector_of[~locked[sound]] + 1
+    outlines = np.full(len(discs), None, object)
+    outlines[sound] = problem.footprints.of(discs[sound])
+    beams = beams.assign(
+        reflector=reflectors, **disc_columns(problem, discs), geometry=gpd.array.from_shapely(outlines, 4326)
+    )
+    regions = layout.regions.assign(reflector=np.append(reflectors, np.nan)[row_beam])
+    draft = LayoutData(problem, beams, regions, layout.run)
+    violations = [fault for fault in draft.violations() if fault.kind != "conflict"]
+    if len(culprits := np.flatnonzero(sound)[found.culprits]):
+        violations.append(_crowd(problem, beams["beam_id"].to_numpy()[culprits], discs[culprits], locked[culprits]))
+    if violations:
+        more = f" There are {len(violations) - 1:,} more violations." if len(violations) > 1 else ""
+        raise RefitError(f"There is no valid refit. {violations[0]}{more}", violations)
+
+    regions = regions.assign(
+        beam_id=of_rows(beams["beam_id"].to_numpy(), row_beam), reflector=of_rows(reflectors, row_beam)
+    )
+    return _with_current_warnings(replace(draft, regions=regions).refreshed(), proven=found.proven)
+
+
+def changes(before: LayoutData, after: LayoutData) -> dict[str, list[int]]:
+    """The ids of the beams that a refit added, removed, gave a new disc, and put on another reflector."""
+    old, new = (
+        {
+            int(row[0]): row[1:]
+            for row in numbers(side.beams, ["beam_id", "reflector", *DISC_COLUMNS])
+            if row[0] % 1 == 0
+        }
+        for side in (before, after)
+    )
+    both = [beam for beam in new if beam in old]
+    return {
+        "added": [beam for beam in new if beam not in old],
+        "removed": sorted(beam for beam in old if beam not in new),
+        "redrawn": [beam for beam in both if not np.array_equal(old[beam][1:], new[beam][1:])],
+        "moved": [beam for beam in both if old[beam][0] != new[beam][0]],
+    }
+
+
+def _named_beams(layout: LayoutData) -> gpd.GeoDataFrame:
+    """The rows of `beams` that some region names, with every column, and an empty row for each new id."""
+    named = numbers(layout.regions, ["beam_id"])[layout.problem.has_shape, 0]
+    ids = np.unique(named[(named >= 1) & (named % 1 == 0) & (named < 2**53)]).astype(np.int64)
+    if not len(ids) and layout.regions["beam_id"].isna().all():
+        fault = Violation("empty-beam", "No row of `regions` has a beam_id, so no beam would be left.", "regions")
+        raise RefitError(f"There is no valid refit. {fault}", [fault])
+    beams, present = layout.beams.reset_index(drop=True), numbers(layout.beams, ["beam_id"])[:, 0]
+    kept, new = np.flatnonzero(np.isin(present, ids)), np.setdiff1d(ids, present)
+    if len(new):  # so that a column of the user's keeps its type beside the nulls
+        whole = [name for name, dtype in beams.dtypes.items() if dtype.kind in "iub"]
+        beams[whole] = beams[whole].convert_dtypes()
+    beams = beams.reindex([*kept, *range(len(beams), len(beams) + len(new))]).reset_index(drop=True)
+    return beams.assign(beam_id=np.append(present[kept], new).astype(np.int64))
+
+
+def _discs(problem: ProblemData, former: np.ndarray, row_beam: np.ndarray, locked: np.ndarray) -> np.ndarray:
+    """The beam of each one's rows. A disc that is that beam already stays as it is, to the last digit."""
+    discs, rows = former.copy(), np.flatnonzero((row_beam >= 0) & problem.has_shape)
+    if not len(rows):
+        return discs
+    used, group_of = np.unique(row_beam[rows], return_inverse=True)
+    hulls = problem.row_hulls.take(rows).merge(group_of, len(used))
+    circles = shapes_of(hulls).circles
+    radii = np.array([beam_radius(problem.rules, radius) for radius in circles[:, 2]])
+    same = (np.abs(former[used, 2] - radii) <= TOLERANCE) & np.isfinite(former[used]).all(axis=1)
+    same &= hulls.reach(former[used, :2]) <= circles[:, 2] + TOLERANCE
+    redrawn = ~same & ~locked[used]
+    discs[used[redrawn]] = np.column_stack([circles[:, :2], radii])[redrawn]
+    return discs
+
+
+def _wishes(
+    beams: gpd.GeoDataFrame, regions: gpd.GeoDataFrame, row_beam: np.ndarray, locked: np.ndarray, reflectors: int
+) -> Wishes:
+    """Each change counts 1. Among equals, a reflector that the user has just set, and that no row has yet, stays."""
+    own, in_rows = numbers(beams, ["reflector"])[:, 0], numbers(regions, ["reflector"])[:, 0]
+    agreed = np.isin(np.arange(len(beams)), row_beam[np.append(own, np.nan)[row_beam] == in_rows])
+    wanted = np.where(np.isin(own, np.arange(1, reflectors + 1)), own, 0).astype(np.int64) - 1
+    return Wishes(wanted, len(beams) + 1 + ~agreed, locked)
+
+
+def _crowd(problem: ProblemData, ids: np.ndarray, discs: np.ndarray, locked: np.ndarray) -> Violation:
+    order, reflectors = np.argsort(ids), problem.rules.reflectors
+    first, second = conflicts(discs, problem.rules.kappa).T
+    cause = (
+        ": each conflicts with all the others"
+        if len(first) == len(ids) * (len(ids) - 1) / 2 > 1 and len(ids) > reflectors
+        else ""
+    )
+    held = f", with {all_of(np.sort(ids[locked]).tolist())} locked" if locked.any() else ""
+    message = (
+        f"Beams {all_of(ids[order].tolist())} cannot be kept apart on {counted(reflectors, 'reflector')}{held}{cause}. "
+        f"Merge two of them, make one smaller{' or unlock one' if held else ''}, or solve again with --start."
+    )
+    ground = problem.frame.to_ground(discs[:, :2])
+    lines: shapely.Geometry = collected(ground_lines(ground[first], ground[second]))
+    return Violation("conflict", message, "beams", tuple(ids[order].tolist()), (), lines)
+
+
+def _with_current_warnings(layout: LayoutData, *, proven: bool) -> LayoutData:
+    if layout.as_solved and proven:
+        return layout
+    current = layout_warnings(layout.problem, layout.beams["radius"].to_numpy(), layout.beam_of)
+    warnings = (*lasting(layout.run.warnings), *current, *([] if proven else [_UNPROVEN]))
+    return replace(layout, run=replace(layout.run, warnings=warnings))

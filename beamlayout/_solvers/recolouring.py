@@ -1,0 +1,109 @@
+"""Reflectors for given beams, as near to the wanted ones as can be; or the beams that cannot be kept apart."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._model.rules import Rules, conflicts
+from .cliques import conflict_cliques
+
+_TRIMMING = 0.2  # of the effort, for each try at leaving a beam out of the culprits
+
+
+class Wishes(NamedTuple):
+    """By beam."""
+
+    reflector_of: np.ndarray  # from 0; -1 for none
+    weight: np.ndarray  # what it costs to get another
+    locked: np.ndarray
+
+
+class Recolouring(NamedTuple):
+    reflector_of: np.ndarray | None
+    culprits: np.ndarray  # if there is none: beams that have none even by themselves. Empty if the effort ran out
+    proven: bool = True  # that none costs less
+
+
+def recolour(discs: np.ndarray, wishes: Wishes, rules: Rules, effort: float) -> Recolouring:
+    """`effort` is in CP-SAT's deterministic time, so that the answer repeats."""
+    nobody, pairs = np.empty(0, np.int64), conflicts(discs, rules.kappa)
+    if (easy := _without_changes(pairs, wishes.reflector_of, rules.reflectors)) is not None:
+        return Recolouring(easy, nobody)
+    cliques = conflict_cliques(np.ascontiguousarray(discs), rules.kappa)
+    if crowded := [clique for clique in cliques if len(clique) > rules.reflectors]:
+        return Recolouring(None, np.sort(max(crowded, key=len)))
+    model = _Model(cliques, wishes, rules.reflectors)
+    if (found := model.cheapest(effort)) is not None:
+        return found
+    if (culprits := model.core(np.arange(len(discs)), effort)) is None:
+        return Recolouring(None, nobody)
+    for beam in culprits.tolist():
+        fewer = model.core(culprits[culprits != beam], _TRIMMING * effort / len(culprits)) if beam in culprits else None
+        culprits = culprits if fewer is None else fewer
+    return Recolouring(None, culprits)
+
+
+def _without_changes(pairs: np.ndarray, wanted: np.ndarray, reflectors: int) -> np.ndarray | None:
+    """If every wish can be met, and each beam without one finds room."""
+    chosen, (first, second) = wanted.copy(), pairs.T
+    if ((chosen[first] == chosen[second]) & (chosen[first] >= 0)).any():
+        return None
+    for beam in np.flatnonzero(chosen < 0):
+        free = np.setdiff1d(np.arange(reflectors), chosen[np.append(first[second == beam], second[first == beam])])
+        if not len(free):
+            return None
+        chosen[beam] = free[0]
+    return chosen
+
+
+class _Model:
+    def __init__(self, cliques: list[np.ndarray], wishes: Wishes, reflectors: int) -> None:
+        from ortools.sat.python import cp_model  # most refits do without, and it is slow to load
+
+        self._sat, self._wishes = cp_model, wishes
+        self._model = model = cp_model.CpModel()
+        self._present = [model.new_bool_var("") for _ in wishes.locked]
+        self._on = np.array([[model.new_bool_var("") for _ in range(reflectors)] for _ in wishes.locked], object)
+        for present, on, wanted, locked in zip(
+            self._present, self._on, wishes.reflector_of, wishes.locked, strict=True
+        ):
+            model.add_exactly_one([~present, *on])
+            if locked and wanted >= 0:
+                model.add_implication(present, on[wanted])
+        for clique in cliques:
+            for reflector in range(reflectors):
+                model.add_at_most_one(self._on[clique, reflector].tolist())
+
+    def cheapest(self, effort: float) -> Recolouring | None:
+        model, wishing = self._model.clone(), np.flatnonzero(self._wishes.reflector_of >= 0)
+        model.add_bool_and(self._present)
+        met = self._on[wishing, self._wishes.reflector_of[wishing]].tolist()
+        model.maximize(self._sat.LinearExpr.weighted_sum(met, self._wishes.weight[wishing].tolist()))
+        solver, status = self._solve(model, effort, optimize_with_core=True)
+        if status == self._sat.UNKNOWN:  # the search by cores finds its first solution last
+            solver, status = self._solve(model, effort)
+        if status not in (self._sat.OPTIMAL, self._sat.FEASIBLE):
+            return None
+        chosen = np.array([[solver.boolean_value(variable) for variable in on] for on in self._on]).argmax(axis=1)
+        return Recolouring(chosen, np.empty(0, np.int64), status == self._sat.OPTIMAL)
+
+    def core(self, beams: np.ndarray, effort: float) -> np.ndarray | None:
+        """Some of these beams that cannot be kept apart, if that can be shown."""
+        self._model.clear_assumptions()
+        self._model.add_assumptions([self._present[beam] for beam in beams])
+        solver, status = self._solve(self._model, effort)
+        if status != self._sat.INFEASIBLE:
+            return None
+        needed = set(solver.sufficient_assumptions_for_infeasibility())
+        return np.array([beam for beam in beams if self._present[beam].index in needed], np.int64)
+
+    def _solve(self, model: Any, effort: float, **settings: bool) -> tuple[Any, Any]:
+        solver = self._sat.CpSolver()
+        for name, value in {
+            "num_workers": 1,
+            "max_deterministic_time": effort,
+            "catch_sigint_signal": False,
+            **settings,
+        }.items():
+            setattr(solver.parameters, name, value)
+        return solver, solver.solve(model)
