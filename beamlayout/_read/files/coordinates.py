@@ -29,8 +29,6 @@ _ANGLE = re.compile(
 
 def coordinate_columns(header: Sequence[str], *, prefer_plane: bool) -> tuple[int, int] | None:
     """The positions of x and y. Of several that fit, the one with the shortest name."""
-    if not any(len(name) < 60 and name[:1].isalpha() for name in header) and not any("#" in name for name in header):
-        return None
     words = [_words(name) if len(name) < 60 else "" for name in header]
     for patterns in (_PLANE, _DEGREES) if prefer_plane else (_DEGREES, _PLANE):
         xs, ys = ({at for at, name in enumerate(words) if pattern.search(name)} for pattern in patterns)

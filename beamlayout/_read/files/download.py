@@ -18,4 +18,4 @@ def partial_download(facts: Mapping[str, str], rows: int) -> list[str]:
         sent = f"the first {rows:,} rows that it found"
     else:
         return []
-    return [f"Rows are missing: the server sent only {sent}. Download the other pages too, and give all the files."]
+    return [f"Rows are missing: the server sent only {sent}. Give its other pages as inputs too, if you have not."]

@@ -40,6 +40,7 @@ _KNOWN = {
         "a QGIS project, layer file or style",
         "Give the file of the layer's data",
     ),
+    rb'\[\s*\{\s*"': ("a JSON list", 'If it lists features, wrap it in {"type": "FeatureCollection", "features": ...}'),
     rb"PMTiles": ("map tiles", "Give the data that they were made from"),
     rb"II[*+]\0|MM\0[*+]|\x89PNG|\xff\xd8\xff|%PDF": ("a picture, a raster or a PDF", _TRACE),
     rb"(?s)[\x03\x83][\0-\xff][\x01-\x0c][\x01-\x1f].{6}.[\0-\x7f]\0\0": (

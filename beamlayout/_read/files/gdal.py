@@ -1,11 +1,13 @@
 """Read a layer with GDAL: quietly, within the limits, and with every value intact."""
 
 import datetime
+import os
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,7 @@ from ..._gdal.quiet import quietly
 from ..._model.columns import folded, listed_names
 from ..regions import limits
 from ..regions.geometry import listed_rows
-from .source import Features, Layer, Source, damaged, dimension_of
+from .source import Features, Layer, Source, damaged, dimension_of, head_of
 
 _SETTINGS = {
     "OGR_ARC_STEPSIZE": "1",  # degrees of arc to an edge, which then strays by 0.004% of the arc's radius
@@ -29,6 +31,11 @@ _SETTINGS = {
 }
 _HARMLESS = re.compile("Measured|Non closed ring|Several features with id|winding order|user_version|Non-conformant")
 _FAILURES = (errors.DataSourceError, errors.DataLayerError, ValueError, OverflowError, IndexError, NotImplementedError)
+# GDAL has no way to insist on GML or DXF. These words would hand a file to a driver that opens what it refers to.
+_POINTS_ELSEWHERE = re.compile(
+    r"OGRVRTDataSource|VRTDataset|OGRWFSDataSource|WFS_Capabilities|GDAL_WMS|pds\.nasa\.gov|gdal_streamed_alg",
+    re.IGNORECASE,
+)
 _DATABASES = (".gpkg", ".sqlite")
 _COUNT_FIRST = 200 * 2**20  # bytes of file from which vertices are counted in batches before any are kept
 _BATCH_BYTES = 50 * 2**20
@@ -44,6 +51,10 @@ class Dataset:
     keeps_ids: bool = False  # whether feature ids can be the user's data
     options: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if os.path.isfile(self.address):  # no driver is named
+            refuse_pointers(head_of(Path(self.address), 2**16).partition(b"\0")[0].decode("latin-1"))
 
     def layers(self) -> list[Layer]:
         return [self.layer(name, kind) for name, kind in self.kinds().items()]
@@ -171,6 +182,11 @@ class Dataset:
         scratch = re.escape(str(self.source.scratch))
         text = re.sub(rf"(\w+:)?{scratch}[\w/\\.-]*", lambda _: self.source.path.name, " ".join(str(message).split()))
         return text.partition("; It might help")[0][:200]
+
+
+def refuse_pointers(text: str) -> None:
+    if _POINTS_ELSEWHERE.search(text):
+        raise InputError("It is a VRT or the like, which only points to other data. Give that data itself.")
 
 
 def _fewest_vertices(wkb: np.ndarray) -> float:

@@ -10,33 +10,27 @@ from ..._model.columns import labels
 from .cells import filtered, note_doubts, typed_table
 from .download import partial_download
 from .gdal import Dataset
-from .source import Features, Layer, Source, geometry_rank, head_of, note_choice
+from .source import Features, Layer, Source, damaged, geometry_rank, head_of, note_choice
 from .text import utf8_copy
+from .tuples import points_in
 from .xml_parsing import Counter, new_parser, parse_xml
 
-# GDAL has no way to insist on GML. These words would hand the file to a driver that opens what it refers to.
-POINTS_ELSEWHERE = re.compile(
-    r"OGRVRTDataSource|VRTDataset|OGRWFSDataSource|WFS_Capabilities|GDAL_WMS|pds\.nasa\.gov|gdal_streamed_alg",
-    re.IGNORECASE,
-)
 _MEMBERS = ("featureMember", "featureMembers", "member")
 _GEOMETRY = re.compile("(Multi|Composite|Orientable)?(Point|LineString|Curve|Polygon|Surface|Geometry|Solid)")
 _POSITIONS = ("pos", "posList", "coordinates", "coord")
+# Coordinates with the usual separators, that start with more numbers than a point has.
+_COMMA_RUN = re.compile(
+    rb"""([<:]coordinates(?:\s+(?:cs=.,.|ts=. .|decimal=.\..))*\s*>)(\s*(?:[^\s,<]+,){3}[^\s<][^<]*)"""
+)
 
 
 def layers(source: Source) -> list[Layer]:
     staged = utf8_copy(source, "input.gml")
     survey = _Survey(staged)
     source.warnings.extend(partial_download(survey.facts, survey.features))
-    with staged.open("r+b") as file:
-        for shape in survey.unused:
-            file.seek(shape.start)
-            file.write(b" " * (shape.end - shape.start))
-            while (letter := file.read(1)) not in (b">", b""):  # the closing tag
-                file.seek(-1, 1)
-                file.write(b" ")
-            file.seek(-len(letter), 1)
-            file.write(b" ")
+    _blank_out(staged, survey.unused)
+    if survey.has_tuples:
+        staged.write_bytes(_COMMA_RUN.sub(_with_spaces, staged.read_bytes()))
     registry = staged.with_name("registry.xml")  # the built-in one lists schemas on the web
     registry.write_text("<gml_registry/>")
     settings = {"GML_DOWNLOAD_SCHEMA": "NO", "GML_DOWNLOAD_WFS_SCHEMA": "NO", "GML_REGISTRY": str(registry)}
@@ -70,6 +64,22 @@ def layers(source: Source) -> list[Layer]:
     return [replace(layer, read=partial(read, layer.name)) for layer in dataset.layers()]
 
 
+def _blank_out(path: Path, shapes: list["_Shape"]) -> None:
+    with path.open("r+b") as file:
+        for shape in shapes:
+            file.seek(shape.end)
+            end = shape.end + file.read(1000).find(b">") + 1
+            file.seek(shape.start)
+            file.write(b" " * (end - shape.start))
+
+
+def _with_spaces(run: re.Match[bytes]) -> bytes:
+    """GDAL would read such a run as pairs, heights and all."""
+    if (points := points_in(run[2].decode())) is None:
+        raise damaged(f"the coordinates {run[2].decode().strip()[:30]!r} are not x,y pairs")
+    return run[1] + " ".join(f"{x!r},{y!r}" for x, y in points.tolist()).encode()
+
+
 @dataclass
 class _Shape:
     field: str
@@ -90,6 +100,7 @@ class _Survey:
     def __init__(self, path: Path) -> None:
         self.facts: dict[str, str] = {}
         self.features = 0
+        self.has_tuples = False
         self.unused: list[_Shape] = []
         self.choices: dict[str, tuple[str, list[str]]] = {}  # for each kind of feature, the field taken and the others
         self._open: list[str] = []
@@ -103,6 +114,7 @@ class _Survey:
         self._size.start(tag, attributes)
         parent = self._open[-1] if self._open else ""
         self._open.append(tag)
+        self.has_tuples |= tag == "coordinates"
         if not parent:
             self.facts |= attributes
         elif tag == "truncatedResponse":

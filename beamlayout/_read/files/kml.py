@@ -6,10 +6,8 @@ parses the whole file again for each one.
 
 import html
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import repeat
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -23,6 +21,7 @@ from ..regions.names import MARKUP
 from .cells import filtered, typed_table
 from .source import Features, Layer, Source, damaged
 from .text import utf8_copy
+from .tuples import points_in
 from .xml_parsing import Counter, parse_xml
 
 _WITH_TEXT = {"name", "description", "value", "SimpleData", "coordinates", "href"}
@@ -160,33 +159,12 @@ class _Document:
             placemark.others.append(shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0]))
 
     def _points(self, text: str, parent: str) -> np.ndarray:
-        for tuples in _readings(text, is_point=parent == "Point"):
-            # More than two commas to a tuple would mean decimal commas, and a region in the wrong place.
-            if tuples and max(map(str.count, tuples, repeat(","))) <= 2:
-                with suppress(ValueError):
-                    points = np.loadtxt(tuples, delimiter=",", usecols=(0, 1), ndmin=2, comments=None)
-                    if np.isfinite(points).all():
-                        return points
-        raise damaged(f"the coordinates of placemark {len(self.placemarks)} are not longitude,latitude pairs")
+        if (points := points_in(text, is_point=parent == "Point")) is None:
+            raise damaged(f"the coordinates of placemark {len(self.placemarks)} are not longitude,latitude pairs")
+        return points
 
 
 def _without_markup(name: str) -> str:
     """What a viewer shows of a name that is wrapped in tags."""
     shown = html.unescape(re.sub(r"<[^<>]+>", " ", name)) if MARKUP.fullmatch(name) else ""
     return " ".join(shown.split()) or name
-
-
-def _readings(text: str, *, is_point: bool) -> Iterator[list[str]]:
-    """Ways to cut coordinates into tuples, the proper one first. Files also have commas between their points."""
-    yield (re.sub(r"\s*,\s*", ",", text) if ", " in text or " ," in text else text).split()
-    yield (words := [word for word in (word.strip(",") for word in text.split()) if word])
-    numbers = re.findall(r"[^\s,]+", text)
-    widths = [width for width in (3, 2) if not len(numbers) % width and not is_point]
-    if 3 in widths and len(set(numbers[2::3])) == 1:
-        widths = [3]
-    elif "." not in text and len(words) > 1:
-        widths = []
-    elif len(widths) > 1 or "." not in text:
-        widths = [width for width in widths if numbers[:2] == numbers[-width:][:2]]  # the one that closes the ring
-    for width in widths[:1]:
-        yield [",".join(numbers[start : start + width]) for start in range(0, len(numbers), width)]

@@ -13,6 +13,7 @@ from ..._model.columns import listed_names, match_name
 from ..regions import limits
 from . import archive, binary, delimited, dxf, geojson, gml, kml, mapinfo, shapefile, sheets
 from .foreign import named_format
+from .gdal import refuse_pointers
 from .source import Features, Layer, Source, head_of
 from .text import opening_text
 
@@ -106,8 +107,7 @@ def _xml_reader(text: str) -> _Reader:
     root = match[1] if (match := _XML_ROOT.search(re.sub(r"(?s)<!--.*?(-->|$)", "", text))) else ""
     if root in ("kml", "Document", "Folder", "Placemark"):
         return kml.layers
-    if gml.POINTS_ELSEWHERE.search(text):
-        raise InputError("It is a VRT or the like, which only points to other data. Give that data itself.")
+    refuse_pointers(text)
     if "opengis.net/gml" in text:
         return gml.layers
     if foreign := named_format(f"<{root}>".encode()):

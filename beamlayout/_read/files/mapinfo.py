@@ -14,18 +14,18 @@ from .stored_text import AS_STORED, decoded, encoding_of
 from .text import utf8_copy
 
 TAB_START = re.compile(r"!table\b", re.IGNORECASE)
-MIF_START = re.compile(r"version\s+\d+\s(?s:.*?)^\s*columns\s+\d", re.IGNORECASE | re.MULTILINE)
+MIF_START = re.compile(r"version\s+\d+\s.*?[\r\n][ \t]*columns\s+\d", re.IGNORECASE | re.DOTALL)
 _CHARSET = re.compile(rb'charset[ \t]+"?([\w-]+)"?', re.IGNORECASE)
 _WINDOWS = {
     "latin2": 1250, "cyrillic": 1251, "latin1": 1252, "greek": 1253, "turkish": 1254, "hebrew": 1255, "arabic": 1256,
     "balticrim": 1257, "vietnamese": 1258, "thai": 874, "japanese": 932, "simpchinese": 936, "korean": 949,
     "tradchinese": 950,
 }  # fmt: skip
-_OWN_DATA = re.compile(rb'^\s*type\s+"?(native|linked|dbf)\b', re.IGNORECASE | re.MULTILINE)
-_OTHER_TABLES = re.compile(rb"^\s*(create\s+view|open\s+table)|IsSeamless\W+TRUE", re.IGNORECASE | re.MULTILINE)
-_NUMERIC_FIELD = re.compile(rb"(?im)^(\s*(\S+)\s+)(?:float|decimal|(?:small|large)int|integer)\b.*?(?=\r?$)")
-_OBJECT = re.compile(rb"(?im)^[ \t]*(none|point|line|pline|region|arc|text|rect|roundrect|ellipse|multipoint)\b")
-_POSITION = re.compile(rb"(?m)^[ \t]*[-+.\d]+[ \t]+[-+.\d]")
+_OWN_DATA = re.compile(rb'^[ \t]*type\s+"?(native|linked|dbf)\b', re.IGNORECASE | re.MULTILINE)
+_OTHER_TABLES = re.compile(rb"create\s+view|open\s+table|IsSeamless\W+TRUE", re.IGNORECASE)
+_NUMERIC_FIELD = re.compile(rb"(?im)^((\S+)[ \t]+)(?:float|decimal|(?:small|large)int|integer)\b.*")
+_OBJECT = re.compile(rb"(?im)^(none|point|line|pline|region|arc|text|rect|roundrect|ellipse|multipoint)\b")
+_POSITION = re.compile(rb"(?m)^[-+.\d]+[ \t]+[-+.\d]")
 
 
 def tab_layers(source: Source) -> list[Layer]:
@@ -68,9 +68,8 @@ def tab_layers(source: Source) -> list[Layer]:
 def mif_layers(source: Source) -> list[Layer]:
     declared = _declared(head_of(source.path, 2**12))
     staged = utf8_copy(source, "input.mif", declared)
-    header, *body = re.split(
-        rb"(?im)^\s*data\s*$", staged.read_bytes().replace(b"\r\n", b"\n").replace(b"\r", b"\n"), maxsplit=1
-    )
+    text = re.sub(rb"[\r\n]\s*", b"\n", staged.read_bytes())  # GDAL stumbles over blank lines
+    header, *body = re.split(rb"(?im)^data[ \t]*$", text, maxsplit=1)
     if not body:
         raise damaged("it has no line `Data`")
     if body[0].count(b"\n") > min(limits.MAX_ROWS, limits.MAX_VERTICES):
@@ -81,6 +80,8 @@ def mif_layers(source: Source) -> list[Layer]:
     rows = 0
     if mid := source.beside(".mid"):
         table = utf8_copy(replace(source, path=mid), "input.mid", declared).rename(staged.with_suffix(".mid"))
+        if not re.search(rb"(?i)columns\s+1\s", header):  # GDAL would take a blank line for a row
+            table.write_bytes(b"".join(line for line in table.read_bytes().splitlines(True) if line.strip(b" \r\n")))
         delimiter = re.search(rb'(?i)delimiter\s+"([^\w"\n\x80-\xff])"', header)
         with rows_of(table, delimiter[1].decode() if delimiter else "\t") as lines:
             limits.check_rows(rows := sum(bool(cells) for _, cells in lines))

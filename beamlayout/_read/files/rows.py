@@ -15,6 +15,7 @@ from .prj import crs_beside
 from .source import Features, Source, geometry_rank, note_choice
 
 LOOK_AHEAD = 1000  # rows in which a geometry must turn up
+_TITLE_ROWS = 50  # within which a header of coordinates must turn up
 NO_GEOMETRY = (
     "It is not a GIS file, nor a table with columns named latitude and longitude, or with a column of WKT such as "
     "POLYGON ((2 48, 3 48, 3 49, 2 48))."
@@ -64,7 +65,7 @@ def _plan_of_points(head: Sequence[Row], source: Source) -> Plan | None:
             return Plan(0, len(row[1]), found[0], index, found[1])
         # A title may mention latitude and longitude too, but a header has more cells.
         is_fuller = not found or (_fullness(row) > _fullness(head[found[0]]) and not _is_tags(row))
-        if is_fuller and (columns := coordinate_columns(row[1], prefer_plane=is_projected)):
+        if index < _TITLE_ROWS and is_fuller and (columns := coordinate_columns(row[1], prefer_plane=is_projected)):
             found = index, columns
     return None
 

@@ -97,12 +97,13 @@ def _require_degrees(points: np.ndarray, row_of: np.ndarray, fault: str) -> None
         return
     first = int(np.argmin(fit))
     example = f"row {row_of[first] + 1} has x = {points[first, 0]:.7g}, y = {points[first, 1]:.7g}"
-    if _within(points, 90 + _ROUNDING, 360 + _ROUNDING).all():
+    is_one_row = row_of[~fit][0] == row_of[~fit][-1] and row_of[-1] > 2
+    if not is_one_row and _within(points, 90 + _ROUNDING, 360 + _ROUNDING).all():
         raise InputError(
             f"Latitudes pass 90°: {example}. Longitude and latitude are probably swapped. Swap them back (in QGIS, "
             f"'Swap X and Y coordinates'), or read the file latitude first with --crs \"{_LATITUDE_FIRST}\"."
         )
-    if fit.mean() > 0.5:
+    if is_one_row or fit.mean() > 0.5:
         raise InputError(f"{fault}: {example}. Most others can, so mend or delete that row.")
     raise InputError(f"{fault}: {example}. They are probably projected, in metres or feet. {_CURE}")
 

@@ -168,6 +168,7 @@ def test_warnings_outlast_filtering_and_sorting(tmp_path):
         ("a.7z", b"7z\xbc\xaf\x27\x1c\0\4", "7z archive.*Unpack"),
         ("a.dwg", b"AC1032\0\0\0\0", "DWG.*DXF"),
         ("a.gpx", b'<?xml version="1.0"?>\n<gpx version="1.1"/>', "GPX.*QGIS"),
+        ("a.json", b' [{"type": "Feature"}]', "JSON list.*FeatureCollection"),
         ("a.gml", b"<ows:ExceptionReport/>", "server's error"),
         ("a.json", b'{"error": {"code": 400}}', "server's error"),
         ("a.txt", b"Dear colleague,\nthe regions follow.\n", "not a GIS file"),

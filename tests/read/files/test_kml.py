@@ -8,7 +8,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import beamlayout as bl
-from tests.samples import NAMES, assert_is_sample, names_of, sample, save, table_of, warnings_of, written, zipped
+from tests.samples import (
+    NAMES,
+    assert_is_sample,
+    gml_of,
+    names_of,
+    sample,
+    save,
+    table_of,
+    warnings_of,
+    written,
+    zipped,
+)
 
 
 def polygon(coordinates="0,0 1,0 1,1 0,0", name="A", extra=""):
@@ -47,8 +58,25 @@ def test_commas_between_points_change_nothing(tmp_path_factory, between, height,
     assert list(bl.read_regions(path).geometry[0].exterior.coords) == ring
 
 
-@pytest.mark.parametrize("text", ["2,5,46,5 3,5,46,5 3,5,47,5 2,5,46,5", "2,5,46,5,0 3,5,46,5,0 3,5,47,5,0 2,5,46,5,0"])
-def test_decimal_commas_are_not_taken_for_stray_ones(tmp_path, text):
+@pytest.mark.parametrize("text", ["2,46,0,4,46,0,4,48,0,2,46,0", "2,46,4,46,4,48,2,46", "2,46, 4,46, 4,48, 2,46"])
+def test_nor_do_they_in_gml(tmp_path, text):
+    ring = f"<gml:LinearRing><gml:coordinates>{text}</gml:coordinates></gml:LinearRing>"
+    rows = [{"shape": f"<gml:Polygon><gml:outerBoundaryIs>{ring}</gml:outerBoundaryIs></gml:Polygon>"}]
+    assert (
+        bl.read_regions(written(tmp_path / "a.gml", gml_of(rows))).geometry[0].wkt
+        == "POLYGON ((2 46, 4 46, 4 48, 2 46))"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2.5,46,0,1 3.5,46,0,2 3.5,47,0,3 2.5,47,0,4 2.5,46,0,5",
+        "2,5,46,5 3,5,46,5 3,5,47,5 2,5,46,5",
+        "2,5,46,5,0 3,5,46,5,0 3,5,47,5,0 2,5,46,5,0",
+    ],
+)
+def test_decimal_commas_and_measures_are_not_taken_for_stray_commas(tmp_path, text):
     with pytest.raises(bl.InputError, match="not longitude,latitude"):
         bl.read_regions(written(tmp_path / "a.kml", f"<kml>{polygon(text)}</kml>"))
 

@@ -81,6 +81,14 @@ def test_a_vrt_inside_a_value_is_only_text(tmp_path):
         assert names_of(bl.read_regions(save(sample()[:1].assign(name=name), tmp_path / f"a{suffix}"))) == [name]
 
 
+@pytest.mark.parametrize(("suffix", "comment"), [(".dxf", "999\n{}\n"), (".mif", "Version 300\n{}\n")])
+def test_a_vrt_at_the_start_of_another_format_is_refused(tmp_path, suffix, comment):
+    path, other = save(sample(), tmp_path / f"a{suffix}"), save(sample(), tmp_path / "other.gpkg")
+    path.write_bytes(comment.format(vrt_of(other)).encode() + path.read_bytes())
+    with pytest.raises(bl.InputError, match="only points to other data"):
+        bl.read_regions(path)
+
+
 def test_a_gdal_pipeline_is_not_run(tmp_path):
     other = save(sample(), tmp_path / "other.gpkg")
     pipeline = {"type": "gdal_streamed_alg", "command_line": f"gdal vector pipeline ! read {other}"}

@@ -51,11 +51,12 @@ def test_a_placeholder_crs_counts_as_none(tmp_path):
         (table_of(shapely.box(5e7, 5e7, 6e7, 6e7)), 3035, "nowhere on Earth"),
         (table_of(shapely.box(5e11, 0, 6e11, 1e6)), 3857, "nowhere on Earth"),
         (table_of(*sample().geometry, shapely.box(0, 0, 1, 4500)), 4326, "row 4 .*mend or delete that row"),
+        (table_of(*sample().geometry, shapely.box(0, 0, 1, 135)), 4326, "row 4 .*mend or delete that row"),
         (table_of(shapely.box(0, 0, np.inf, 1)), 4326, "Row 1 has a coordinate that is not a number"),
         (sample(), 4978, "not one of maps"),
         (sample(), "IAU_2015:49900", "cannot be transformed"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_values_that_cannot_be_in_their_crs_are_refused(table, crs, message):
     with pytest.raises(bl.InputError, match=message):
