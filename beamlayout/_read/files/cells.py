@@ -1,7 +1,7 @@
 """Tables that arrive as cells of text, as from CSV and KML: give them types, and apply `--where`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -41,6 +41,16 @@ def typed_table(
             source.doubts[folded(name)] = doubt
     table = pd.DataFrame(dict(enumerate(typed)), index=pd.RangeIndex(rows))
     return table.set_axis([name for name, _ in columns], axis=1)
+
+
+def with_types(attributes: pd.DataFrame, fields: Collection[str], source: Source) -> pd.DataFrame:
+    """The same for those of these fields that GDAL gave as text."""
+    table = attributes.copy()
+    for name in fields:
+        if pd.api.types.infer_dtype(table[name]) == "string":
+            cells = [cell.strip() for cell in table[name].fillna("")]
+            table[name] = typed_table([(name, cells)], len(table), source)[name]
+    return table
 
 
 def note_doubts(attributes: pd.DataFrame, path: Path, source: Source) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from ..._model.columns import labels
-from .cells import filtered, note_doubts, typed_table
+from .cells import filtered, note_doubts, with_types
 from .download import partial_download
 from .gdal import Dataset
 from .source import Features, Layer, Source, damaged, geometry_rank, head_of, note_choice
@@ -52,14 +52,7 @@ def layers(source: Source) -> list[Layer]:
             return Features(attributes, geometries, crs)
         emptied = {shape.parent for shape in survey.unused} & {*attributes}
         attributes = attributes.drop(columns=[field for field in emptied if not any(labels(attributes[field]))])
-        cells = {
-            field: column.astype(object).where(column.notna(), None).tolist() for field, column in attributes.items()
-        }
-        texts = [
-            (field, values) for field, values in cells.items() if all(isinstance(cell, str | None) for cell in values)
-        ]
-        typed = attributes.assign(**typed_table(texts, len(geometries), source))
-        return filtered(Features(typed, geometries, crs), source)
+        return filtered(Features(with_types(attributes, list(attributes), source), geometries, crs), source)
 
     return [replace(layer, read=partial(read, layer.name)) for layer in dataset.layers()]
 

@@ -1,12 +1,14 @@
 """MapInfo's TAB, and its MIF with a MID."""
 
 import re
+import struct
 from dataclasses import replace
+from pathlib import Path
 
 from ..._errors import InputError
 from ..._model import parse
 from ..regions import limits
-from .cells import filtered, typed_table
+from .cells import filtered, with_types
 from .delimited import rows_of
 from .gdal import Dataset
 from .source import Features, Layer, Source, damaged, head_of, link
@@ -36,12 +38,10 @@ def tab_layers(source: Source) -> list[Layer]:
             "save a copy of the table."
         )
     staged.write_bytes(re.sub(rb"(?i)(!charset\s+)\S+", rb"\1Neutral", _neutral(header)))
-    parts = {suffix: source.beside(suffix) for suffix in (".map", ".id", ".dat", ".dbf")}
-    if missing := [
-        suffix for suffix in (".map", ".id", ".dat") if not parts[suffix] and not (suffix == ".dat" and parts[".dbf"])
-    ]:
-        raise InputError(f"Its {missing[0]} file is missing. A MapInfo table needs its .dat, .map and .id beside it.")
-    files = {suffix: part for suffix, part in parts.items() if part}
+    table = ".dbf" if source.beside(".dbf") and not source.beside(".dat") else ".dat"
+    files = {suffix: part for suffix in (".map", ".id", table) if (part := source.beside(suffix))}
+    if missing := {".map", ".id", table} - files.keys():
+        raise InputError(f"Its {max(missing)} file is missing. A MapInfo table needs its .dat, .map and .id beside it.")
     for suffix, part in files.items():
         link(part, staged.with_suffix(suffix))
     # A .map may keep a vertex in a quarter of the bytes that other formats take.
@@ -49,17 +49,12 @@ def tab_layers(source: Source) -> list[Layer]:
 
     def read() -> Features:
         attributes, geometries, crs = dataset.read()
-        table = head_of(files.get(".dat") or files[".dbf"], 12)
-        start, width = (int.from_bytes(table[at : at + 2], "little") for at in (8, 10))
-        if len(geometries) < (rows := int.from_bytes(table[4:8], "little")):
-            with (files.get(".dat") or files[".dbf"]).open("rb") as file:  # a deleted row stays, marked by a star
-                deleted = file.read()[start :: width or 1].count(b"*")
-            _require_all(len(geometries), rows - deleted)
+        _require_all(len(geometries), _rows_in(files[table], len(geometries)))
         texts = [
             *attributes.columns,
             *(cell for _, cells in attributes.items() for cell in cells if isinstance(cell, str)),
         ]
-        encoding = encoding_of(source, " ".join(texts).encode("latin-1"), _declared(header), ".dat")
+        encoding = encoding_of(source, " ".join(texts).encode("latin-1"), _declared(header), table)
         return filtered(Features(decoded(attributes, encoding), geometries, crs), source)
 
     return [replace(layer, name=source.path.stem, read=read) for layer in dataset.layers()]
@@ -94,12 +89,15 @@ def mif_layers(source: Source) -> list[Layer]:
     def read() -> Features:
         attributes, geometries, crs = dataset.read()
         _require_all(len(geometries), max(rows, objects))
-        cells = [(name, [cell.strip() for cell in attributes[name].fillna("")]) for name in numeric & {*attributes}]
-        return filtered(
-            Features(attributes.assign(**typed_table(cells, len(geometries), source)), geometries, crs), source
-        )
+        return filtered(Features(with_types(attributes, numeric & {*attributes}, source), geometries, crs), source)
 
     return [replace(layer, name=source.path.stem, read=read) for layer in dataset.layers()]
+
+
+def _rows_in(table: Path, found: int) -> int:
+    """A deleted row stays in the file, marked by a star."""
+    rows, start, width = struct.unpack_from("<IHH", head_of(table, 12).ljust(12), 4)
+    return rows if rows <= found else rows - table.read_bytes()[start :: width or 1].count(b"*")
 
 
 def _require_all(found: int, stored: int) -> None:

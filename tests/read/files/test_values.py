@@ -101,6 +101,13 @@ def test_points_that_could_mark_thousands_are_reported_in_any_text_format(tmp_pa
     assert "decimal point" not in warnings_of(regions)
 
 
+@pytest.mark.parametrize("suffix", [".gml", ".mif"])
+def test_a_field_may_be_called_self(tmp_path, suffix):
+    path = save(sample().rename(columns={"homes": "self"}), tmp_path / f"a{suffix}")
+    path.with_suffix(".xsd").unlink(missing_ok=True)
+    assert bl.read_regions(path)["self"].tolist() == [12, 5, 30]
+
+
 def test_a_mid_does_not_lose_the_decimals_in_a_field_of_integers(tmp_path):
     mid = save(sample(), tmp_path / "a.mif").with_suffix(".mid")
     written(mid, mid.read_text("utf-8").replace(",12", ",12.5"))
