@@ -1,22 +1,28 @@
-"""Numba, set up once: how hot loops are compiled and where the machine code is kept."""
+"""Numba, set up once: how hot loops are compiled and where the machine code is kept.
+
+What is used of Numba's private parts only makes things faster or sturdier, and is left out if a release lacks it.
+"""
 
 import functools
 import hashlib
 import os
 import sys
-import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event, types
+from numba.core import event
+
+from ._folders import new_folder
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parent
 _SHARED_KERNELS = ("_jit.py", "_model/rules.py", "_geometry/circles.py", "_solvers/bits.py", "_solvers/dice.py")
+_LONGEST_WINDOWS_PATH = 259
+_CACHE_NAMES = 130  # characters that Numba's own folder and file names may add to a path
 
 
 def kernel(function: _F) -> _F:
@@ -24,31 +30,76 @@ def kernel(function: _F) -> _F:
 
     It releases the GIL, so that workers can be threads. Without reference counts, passing arrays around is cheap.
     """
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    users_choice = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(folder or "")  # type: ignore[attr-defined]
-    try:
-        return numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = users_choice  # type: ignore[attr-defined]
+    dispatcher = _compiled(function, nogil=True)
+    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
+        _keep_in(folder, dispatcher)
+    return dispatcher
 
 
 def inner(function: _F) -> _F:
     """Like `kernel`, for a function that only compiled code calls. Having no Python entry, it compiles faster."""
-    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
-    dispatcher = numba.njit(**options)(function)
-    _compile_once_for_all_integers(dispatcher)
+    dispatcher = _compiled(function, **_if_known(no_cpython_wrapper=True))
+    with suppress(AttributeError):
+        _compile_once_for_all_integers(dispatcher)
     return dispatcher
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    return numba.njit(error_model="numpy", **_if_known(_nrt=False, no_cfunc_wrapper=True), **options)(function)
+
+
+def _if_known(**options: bool) -> dict[str, Any]:
+    """Numba refuses an option that it does not know, but only when it comes to compile."""
+    return {name: value for name, value in options.items() if name in _known_options()}
+
+
+@functools.cache
+def _known_options() -> list[str]:
+    try:
+        dispatcher: Any = numba.njit(lambda: None)
+        return dir(dispatcher.targetdescr.options)
+    except AttributeError:
+        return []
 
 
 def _compile_once_for_all_integers(dispatcher: Any) -> None:
     """Numba would compile a function again for each width of integer, and for each constant, that it is called with."""
-    resolve = dispatcher.get_call_template
+    resolve, integer = dispatcher.get_call_template, numba.types.Integer
 
-    def widened(arguments: Any, keywords: Any) -> Any:
-        return resolve([types.int64 if isinstance(kind, types.Integer) else kind for kind in arguments], keywords)
+    def widened(arguments: Any, *more: Any, **named: Any) -> Any:
+        return resolve([numba.int64 if isinstance(kind, integer) else kind for kind in arguments], *more, **named)
 
     dispatcher.get_call_template = widened
+
+
+def _keep_in(folder: Path, dispatcher: Any) -> None:
+    with suppress(AttributeError, OSError, RuntimeError):  # then each process compiles for itself
+        config: Any = numba.config
+        users_choice, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            config.CACHE_DIR = users_choice
+        _never_fail(dispatcher._cache)  # noqa: SLF001
+
+
+def _never_fail(cache: Any) -> None:
+    """To Numba, a full disk or a damaged file in the cache is a reason to give up a function that compiles well."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_or_forget(*arguments: Any, **named: Any) -> Any:
+        try:
+            return load(*arguments, **named)
+        except Exception:
+            with suppress(Exception):
+                cache.flush()
+            return None
+
+    def save_if_possible(*arguments: Any, **named: Any) -> None:
+        with suppress(Exception):
+            save(*arguments, **named)
+
+    cache.load_overload, cache.save_overload = load_or_forget, save_if_possible
 
 
 @functools.cache
@@ -62,14 +113,11 @@ def _cache_folder(source_folder: Path) -> Path | None:
     for path in sorted({*source_folder.glob("*.py"), *(_PACKAGE / name for name in _SHARED_KERNELS)}):
         if path.is_file() and b"_jit import" in (source := path.read_bytes()):
             digest.update(source + str(path.stat().st_mtime).encode())
-    for root in _cache_roots():
-        folder = root / digest.hexdigest()[:16]
-        try:
+    for folder in filter(_is_short_enough, (root / digest.hexdigest()[:16] for root in _cache_roots())):
+        with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
+            new_folder(folder).rmdir()
+            return folder
     return None
 
 
@@ -77,6 +125,10 @@ def _cache_roots() -> list[Path]:
     chosen = [Path(folder, "beamlayout") for folder in [os.environ.get("NUMBA_CACHE_DIR")] if folder]
     personal = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return [*chosen, _PACKAGE / "__pycache__" / "numba", Path(personal, "beamlayout")]
+
+
+def _is_short_enough(folder: Path) -> bool:
+    return sys.platform != "win32" or len(os.path.abspath(folder)) + _CACHE_NAMES <= _LONGEST_WINDOWS_PATH
 
 
 class _CompileClock(event.Listener):

@@ -13,16 +13,16 @@ without a result, so it never outlives the program that started it. Only a write
 
 import json
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
 from .._errors import BeamLayoutError
 from .._model.progress import Progress
+from .._stdin import standard_input
 from .._version import __version__
 from .common import INTERRUPTED, describe
 
@@ -40,7 +40,7 @@ def event_stream() -> Iterator[Callable[[Progress], bool]]:
     searching, stop, closed = threading.Event(), threading.Event(), threading.Event()
 
     def listen() -> None:
-        for line in _input_lines():
+        for line in standard_input():
             if line.strip() == b"stop":
                 stop.set()
         closed.set()
@@ -62,25 +62,3 @@ def event_stream() -> Iterator[Callable[[Progress], bool]]:
     except Exception as error:
         emit("error", message=describe(error), expected=isinstance(error, BeamLayoutError | MemoryError))
         raise
-
-
-def _input_lines() -> Iterator[bytes]:
-    """Not through `sys.stdin`, whose lock a waiting thread would still hold when the interpreter shuts down."""
-    unfinished = b""
-    with suppress(OSError):
-        while received := _receive():
-            *lines, unfinished = (unfinished + received).split(b"\n")
-            yield from lines
-
-
-def _receive() -> bytes:
-    """The next bytes of standard input. At its end, none or an OSError."""
-    if sys.platform == "win32":
-        import _winapi
-        import msvcrt
-
-        # While a read waits on a pipe, Windows holds up all else on that handle. Loading a DLL inspects standard input,
-        # so importing NumPy in the main thread would hang. Hence no read starts until there is something to read.
-        while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))[0]:
-            time.sleep(0.1)
-    return os.read(0, 64)

@@ -9,7 +9,6 @@ import os
 import pickle
 import subprocess
 import sys
-import tempfile
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -60,14 +59,16 @@ class LocalRunner:
 
 class _Worker:
     def __init__(self) -> None:
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (`end` closes it)
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", f"{__package__}.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._log,
+            stderr=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
         )
+        self._last_words: list[str] = []
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
 
     def ask(self, *messages: object) -> Outcome:
         assert self.process.stdin
@@ -81,8 +82,11 @@ class _Worker:
         """Returns how the process ended, with its last words."""
         with contextlib.suppress(OSError), self.process:
             self.process.kill()
+            self._listener.join()
         status = self.process.wait()
-        with self._log:
-            self._log.seek(0)
-            last_line = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
-        return ": ".join([f"signal {-status}" if status < 0 else f"exit status {status}", *last_line])
+        return ": ".join([f"signal {-status}" if status < 0 else f"exit status {status}", *self._last_words])
+
+    def _listen(self) -> None:
+        for line in self.process.stderr or ():
+            if text := line.decode(errors="replace").strip():
+                self._last_words = [text]

@@ -4,7 +4,6 @@ import functools
 import hashlib
 import json
 import pickle
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ import shapely
 from .._engine.solve import solve_problem
 from .._engine.start import Start
 from .._errors import BeamLayoutError, SolverError
+from .._folders import scratch_folder
 from .._model.layout import LayoutData
 from .._model.options import ModelOptions, SearchOptions
 from .._model.problem import RegionTable, prepare_problem
@@ -89,7 +89,7 @@ def perform(task: Task, regions: bytes) -> Outcome:
         layout = solve_problem(problem, SearchOptions(**SearchOptions.among(task.options)), start)
         if layout.run.stopped_by == "interrupt":
             raise SolverError("The run was interrupted.")
-        with tempfile.TemporaryDirectory(prefix="beamlayout-") as folder:
+        with scratch_folder() as folder:
             write_layout(layout, path := Path(folder, task.file_name))
             return Outcome(figures_of(layout), path.read_bytes())
     except Exception as error:

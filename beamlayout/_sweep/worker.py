@@ -4,9 +4,10 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 from typing import Any
+
+from .._stdin import standard_input
 
 
 def serve() -> None:
@@ -19,8 +20,9 @@ def serve() -> None:
 
     def listen() -> None:
         try:
+            messages = standard_input()
             while True:
-                received.put(pickle.load(sys.stdin.buffer))
+                received.put(pickle.load(messages))
         finally:
             os._exit(0)  # the pipe has closed, so the sweep is over or was killed
 

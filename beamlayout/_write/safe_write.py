@@ -4,15 +4,17 @@ import os
 import re
 import shutil
 import sqlite3
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from .._errors import OutputError
+from .._folders import scratch_folder
+from .._gdal.database import existing_database
 
 _PREFIX = ".beamlayout-"
 _JOURNALS = ("-wal", "-shm", "-journal")  # SQLite's, beside a GeoPackage
+_NOTHING_TO_PROTECT = ("SQLITE_NOTADB", "SQLITE_CORRUPT")
 _READ_WITH = {".csv": ".prj", ".tsv": ".prj", ".txt": ".prj", ".gml": ".xsd"}
 _PROBE_BYTES = 100_000  # the smallest result is larger
 # pyogrio reads a path as a URL, in which these mean something else or are dropped.
@@ -30,7 +32,7 @@ def check_target(path: Path, *, overwrite: bool, inputs: Iterable[str | Path] = 
         if real.exists():
             _check_replaceable(path, real, overwrite)
         _rehearse(real)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, sqlite3.Error) as error:
         raise _cannot_write(path, error) from error
 
 
@@ -67,11 +69,13 @@ def _release(real: Path) -> None:
     if not any(os.path.exists(f"{real}{suffix}") for suffix in _JOURNALS):
         return
     try:
-        with closing(sqlite3.connect(f"{real.as_uri()}?mode=rw", uri=True, timeout=0.5)) as database:
+        with existing_database(real, "rw", timeout=0.5) as database:
             database.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
-    except sqlite3.Error as error:  # any other error means that there is no database left to protect
+    except sqlite3.Error as error:
         if "locked" in str(error):
             raise in_use from error
+        if not error.sqlite_errorname.startswith(_NOTHING_TO_PROTECT):
+            raise
 
 
 def _rehearse(real: Path) -> None:
@@ -79,7 +83,7 @@ def _rehearse(real: Path) -> None:
     folder = next(parent for parent in real.parents if os.path.lexists(parent))
     if not folder.is_dir():
         raise OutputError(f"Cannot write {real}, because {folder} is a file and not a folder. Choose another name.")
-    with tempfile.TemporaryDirectory(prefix=_PREFIX, dir=folder) as scratch:
+    with scratch_folder(folder, _PREFIX) as scratch:
         probe = Path(scratch, f"{real.relative_to(folder)}-journal")
         probe.parent.mkdir(parents=True, exist_ok=True)
         probe.write_bytes(bytes(_PROBE_BYTES))
@@ -97,15 +101,16 @@ def replacing(path: Path) -> Iterator[Path]:
         real = Path(os.path.realpath(path))  # a link is written through, not replaced
         real.parent.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
-            staging = work = _scratch_folder(stack, real.parent)
+            staging = work = stack.enter_context(scratch_folder(real.parent, _PREFIX))
             if _MISREAD.search(str(staging)):
-                work = _scratch_folder(stack, None)
+                work = stack.enter_context(scratch_folder())
             draft = work / _MISREAD.sub("_", path.name)
             yield draft
             moves = []
             for file in sorted(work.iterdir(), key=lambda file: file == draft):
                 target = real if file == draft else real.with_name(file.name.replace(draft.stem, real.stem, 1))
-                moves.append((file if work == staging else Path(shutil.move(file, staging)), target))
+                # A copy, since on Windows a moved file keeps the access rights of the folder that it was made in.
+                moves.append((file if work == staging else shutil.copyfile(file, staging / file.name), target))
             for file, target in moves:
                 _make_ready(file, target)
             for file, target in moves:
@@ -114,12 +119,6 @@ def replacing(path: Path) -> Iterator[Path]:
                 os.replace(file, target)
     except (OSError, DataSourceError, DataLayerError, sqlite3.Error) as error:
         raise _cannot_write(path, error) from error
-
-
-def _scratch_folder(stack: ExitStack, parent: Path | None) -> Path:
-    return Path(
-        stack.enter_context(tempfile.TemporaryDirectory(prefix=_PREFIX, dir=parent, ignore_cleanup_errors=True))
-    )
 
 
 def _make_ready(file: Path, target: Path) -> None:

@@ -149,12 +149,22 @@ def _layer(layer_class: str, **properties: str) -> Element:
     return layer
 
 
+def _override(parent: Element, setting: str, expression: str) -> None:
+    properties = SubElement(SubElement(parent, "Option", type="Map"), "Option", name="properties", type="Map")
+    override = SubElement(properties, "Option", name=setting, type="Map")
+    for name, kind, value in (("active", "bool", "true"), ("type", "int", "3"), ("expression", "QString", expression)):
+        SubElement(override, "Option", name=name, type=kind, value=value)
+
+
 def _labels(expression: str, *, size: int, bold: bool, placement: int, priority: int) -> Element:
     labeling = Element("labeling", type="simple")
     settings = SubElement(labeling, "settings")
     text = SubElement(settings, "text-style", fieldName=expression, isExpression="1", allowHtml="0")
     text.attrib |= {"fontSize": str(size), "fontSizeUnit": "Point", "textColor": _rgba(_INK), "textOpacity": "1"}
-    text.attrib |= {"fontFamily": "Arial", "fontWeight": "75" if bold else "50", "namedStyle": "Bold" if bold else ""}
+    # QGIS hands the weight to Qt, and Qt 5's bold is thin in Qt 6. To both, -1 is the font's normal weight.
+    text.attrib |= {"fontFamily": "Arial", "fontWeight": "-1", "namedStyle": "Bold" if bold else ""}
+    if bold:  # the named style is dropped on a computer that lacks the font
+        _override(SubElement(settings, "dd_properties"), "Bold", "true")
     halo = SubElement(text, "text-buffer", bufferDraw="1", bufferColor=_rgba(_WHITE), bufferSizeUnits="MM")
     halo.attrib |= {"bufferSize": "0.9" if bold else "0.5", "bufferOpacity": "0.9" if bold else "0.6"}
     SubElement(settings, "text-format")

@@ -163,6 +163,17 @@ def test_a_file_open_in_a_gis_is_refused_and_keeps_its_edits(layout, earlier):
     assert set(bl.read_layout(earlier).regions["name"]) == {"Edited"}
 
 
+def test_a_log_stops_a_write_only_if_its_database_may_be_in_use(layout, earlier):
+    Path(f"{earlier}-journal").mkdir()  # SQLite fails on it, and so cannot tell
+    with pytest.raises(bl.OutputError, match="Cannot write"):
+        check_target(earlier, overwrite=True)
+    Path(f"{earlier}-journal").rmdir()
+    for suffix in ("", "-wal"):
+        Path(f"{earlier}{suffix}").write_text("not a database" * 100)
+    layout.to_file(earlier, overwrite=True)
+    assert os.listdir(earlier.parent) == ["a.gpkg"]
+
+
 @pytest.mark.parametrize("database_remains", [True, False])
 def test_the_log_of_a_gis_that_crashed_does_not_reach_the_new_file(layout, earlier, database_remains):
     (folder := earlier.with_name("crashed")).mkdir()

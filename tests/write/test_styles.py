@@ -56,6 +56,11 @@ def test_reflectors_that_an_edit_could_use_have_a_category():
     ]
 
 
+def test_no_font_weight_is_given_on_the_scale_of_one_version_of_qt():
+    styles = styles_of(squares((0, 45))).values()
+    assert {text.get("fontWeight") for style in styles for text in style.iter("text-style")} == {"-1"}
+
+
 def test_a_field_name_stays_a_name():
     field = "\"<a> & b\" || 'c'"
     style = styles_of(squares((0, 45)).rename(columns={"name": field}), name_field=field)["regions"]

@@ -3,12 +3,12 @@
 import re
 import shutil
 import sqlite3
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from ..._errors import InputError
+from ..._gdal.database import existing_database
 from ..._model.record import RUN_LAYER
 from ..._model.tables import REGION_COLUMNS
 from .gdal import Dataset
@@ -46,7 +46,7 @@ def _dimension_of_texts(layer: Layer, dataset: Dataset) -> int:
 
 def _with_best_geometry(layer: Layer, dataset: Dataset) -> Layer:
     """A table of SpatiaLite may have several geometries, each of which GDAL offers as `table(column)`."""
-    with closing(_connect(Path(dataset.address.removeprefix("SQLite:")), "ro")) as database:
+    with existing_database(Path(dataset.address.removeprefix("SQLite:")), "ro", timeout=2) as database:
         try:
             query = "SELECT f_geometry_column FROM geometry_columns WHERE f_table_name = ? COLLATE NOCASE"
             columns = [str(column) for (column,) in database.execute(query, [layer.name])]
@@ -93,13 +93,9 @@ def open_geopackage(source: Source) -> Dataset:
     return Dataset(source, address, size, keeps_ids=True)
 
 
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True, timeout=2)
-
-
 def _inspect(path: Path, mode: str, *, thorough: bool) -> bool:
     """Refuse a database that is damaged or is more than data, and tell whether it is a GeoPackage."""
-    with closing(_connect(path, mode)) as database:
+    with existing_database(path, mode, timeout=2) as database:
         schema = dict(database.execute("SELECT name, CAST(coalesce(sql, '') AS TEXT) FROM sqlite_master"))
         if {"tiles", "metadata"} <= schema.keys() and "gpkg_contents" not in schema:
             raise InputError("It is map tiles (MBTiles), which are not read. Give the data that they were made from.")

@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ import pandas as pd
 import shapely
 
 from ..._errors import InputError
+from ..._folders import new_folder, scratch_folder
 from ..._model.options import ReadOptions
 from ..._text import some_of
 
@@ -52,7 +52,7 @@ class Source:
     doubts: dict[str, str] = field(default_factory=dict)  # see `DOUBTS` in demand.py
 
     def new_folder(self) -> Path:
-        return Path(tempfile.mkdtemp(dir=self.scratch))
+        return new_folder(self.scratch)
 
     def beside(self, suffix: str) -> Path | None:
         """The side file with this extension, in whatever case."""
@@ -69,8 +69,8 @@ def opened(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[Sourc
     typed = os.fsdecode(file)
     try:
         path = _existing(typed)
-        with tempfile.TemporaryDirectory(prefix="beamlayout-", ignore_cleanup_errors=True) as scratch:
-            yield Source(path, options, Path(scratch))
+        with scratch_folder() as scratch:
+            yield Source(path, options, scratch)
     except InputError as error:
         raise InputError(f"{typed}: {error}") from error.__cause__
     except OSError as error:

@@ -3,6 +3,7 @@
 import qgis.utils
 from qgis.core import QgsApplication, QgsSettings
 from qgis.PyQt.QtCore import QItemSelectionModel
+from qgis.PyQt.QtGui import QFont, QFontInfo
 from qgis.PyQt.QtWidgets import QMessageBox
 from qgis.utils import iface
 
@@ -34,6 +35,8 @@ def test_the_sample_on_the_defaults_gives_styled_beams(user):
     hues = {beam["reflector"]: symbol.color().hue() for beam, symbol in drawn_symbols(beams)}
     assert all(abs(symbol.color().hue() - hues[row["reflector"]]) <= 2 for row, symbol in drawn_symbols(regions))
     assert drawn_labels(beams) == {f"B{beam['beam_id']} · R{beam['reflector']}" for beam in beams.getFeatures()}
+    weights = [drawn_labels(layer, lambda label: QFontInfo(label.labelFont).weight()) for layer in (beams, regions)]
+    assert weights == [{QFont.Weight.Bold}, {QFont.Weight.Normal}]
     assert "Bretagne" in drawn_labels(regions)
     assert [(row.attributes(), row.geometry().asWkb()) for row in france.getFeatures()] == before
     assert not user.children()

@@ -4,7 +4,7 @@ from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRenderCont
 from qgis.PyQt.QtCore import QSize
 
 
-def drawn_labels(layer):
+def drawn_labels(layer, aspect=lambda label: label.labelText):
     settings = QgsMapSettings()
     settings.setLayers([layer])
     settings.setDestinationCrs(layer.crs())
@@ -14,7 +14,7 @@ def drawn_labels(layer):
     job.start()
     job.waitForFinished()
     results = job.takeLabelingResults()
-    return {label.labelText for label in results.labelsWithinRect(settings.visibleExtent())}
+    return {aspect(label) for label in results.labelsWithinRect(settings.visibleExtent())}
 
 
 def drawn_symbols(layer):
