@@ -1,5 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
+# The tested versions or, where one of them has no wheel, any that are allowed.
+install = $(PIP) --only-binary=:all: --constraint constraints.txt --editable $(1) || $(PIP) --editable $(1)
 
 .PHONY: demo plugin test lint bench clean
 
@@ -27,10 +30,10 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml beamlayout/_version.py | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+.venv/installed: pyproject.toml constraints.txt beamlayout/_version.py | $(BIN)/python
+	$(call install,.)
 	touch $@
 
-.venv/installed-dev: pyproject.toml beamlayout/_version.py | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+.venv/installed-dev: pyproject.toml constraints.txt beamlayout/_version.py | $(BIN)/python
+	$(call install,".[dev]")
 	touch $@ .venv/installed

@@ -1,6 +1,7 @@
 """Build the zip that QGIS's "Install from ZIP" takes: `python tools/build_plugin.py dist/beamlayout_qgis.zip`."""
 
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -18,18 +19,22 @@ def contents() -> dict[str, Path]:
         **{name: ROOT / name for name in ("metadata.txt", "LICENSE")},
         # The solver goes as source, because the plugin repository takes no binaries.
         **{name: path for name, path in solver.items() if not _runs_sweeps(path)},
-        **{f"bundle/{name}": ROOT / name for name in ("pyproject.toml", "README.md", "LICENSE")},
+        **{f"bundle/{name}": ROOT / name for name in ("pyproject.toml", "constraints.txt", "README.md", "LICENSE")},
         **{f"sample/{name}": ROOT / "data" / name for name in ("france.gpkg", "README.md")},
     }
 
 
 def build(target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
+    members = {name: path.read_bytes() for name, path in contents().items()}
+    # The plugin's Python may be too old to read TOML.
+    project = tomllib.loads(members["bundle/pyproject.toml"].decode())["project"]
+    members["bundle/requirements.txt"] = "\n".join([*project["dependencies"], ""]).encode()
     with zipfile.ZipFile(target, "w") as archive:
-        for name, path in sorted(contents().items()):
+        for name, content in sorted(members.items()):
             member = zipfile.ZipInfo(f"{FOLDER}/{name}", _DATE)
             member.external_attr = 0o100644 << 16
-            archive.writestr(member, path.read_bytes(), zipfile.ZIP_DEFLATED)
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
 
 
 def _runs_sweeps(path: Path) -> bool:

@@ -29,7 +29,7 @@ from .messages import Note, fit_height
 _WHY = "It runs apart from QGIS, and changes nothing in it."
 _INSTALLING = (
     "Downloads its libraries with pip, and keeps them in your QGIS profile. It takes a few minutes and about 800 MB of "
-    "disk, and needs Python 3.11 or later on this computer."
+    "disk, and needs Python 3.11 or later on this computer. On Windows, that of QGIS 3.40 or later will do."
 )
 _INDENT = 22
 

@@ -15,7 +15,7 @@ def main() -> None:
             missing[name] = str(error)
     has_wheels = sys.maxsize > 2**32 and not sysconfig.get_config_var("Py_GIL_DISABLED")
     facts = {"path": sys.executable, "version": sys.version_info[:2], "has_wheels": has_wheels, "missing": missing}
-    print(json.dumps(facts))
+    print(json.dumps(dict(facts, platform=sysconfig.get_platform(), packages=sysconfig.get_path("purelib"))))
 
 
 if __name__ == "__main__":

@@ -18,7 +18,16 @@ def main() -> None:
         command.kill()
 
     threading.Thread(target=watch, daemon=True).start()
-    os._exit(command.wait())
+    end_with(command.wait())
+
+
+def end_with(status: int) -> None:
+    """End as the command did."""
+    if status < 0:  # a signal
+        if -status != signal.SIGKILL:
+            signal.signal(-status, signal.SIG_DFL)
+        os.kill(os.getpid(), -status)
+    os._exit(status - 2**32 if status >= 2**31 else status)  # Windows's crash codes fit a C int only as negative ones
 
 
 if __name__ == "__main__":

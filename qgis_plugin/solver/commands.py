@@ -16,8 +16,10 @@ from ..feedback import DialogFeedback
 from ..options import in_plugin_terms
 from ..paths import SCRIPTS
 from ..wording import progress_text
-from .process import Child, scratch_folder, tethered
+from .folders import scratch_folder
+from .process import Child, tethered
 from .pythons import examine
+from .windows import GET_RUNTIME, crash_code
 
 PROTOCOL = 1  # of `beamlayout solve --events`
 _NEEDED = (
@@ -29,8 +31,10 @@ _NEEDED = (
     "numba",
     "ortools.sat.python.cp_model",
     "pyogrio",
+    "sqlite3",
 )
 _CANCEL_GRACE = 10  # seconds, for a write that has begun: a kill would leave its scratch folder behind
+_KILLED = 9  # the signal by which a system that is short of memory ends a process
 _TEXT_EVERY = 1.0  # seconds. Processing logs every progress text.
 
 
@@ -81,7 +85,8 @@ class Solver:
 
     def require_working(self) -> None:
         if fault := examine(self.python, _NEEDED, self.folder, self.feedback).fault:
-            raise SetupNeededError(f"The solver cannot run: {self.python} {fault}.")
+            cure = f" {GET_RUNTIME}" if "dll" in fault.lower() else ""
+            raise SetupNeededError(f"The solver cannot run: {self.python} {fault}.{cure}")
 
     def _run(self, *arguments: str | Path) -> tuple[Child, list[str]]:
         with self._start(tethered(self.python, *arguments)) as child:
@@ -127,13 +132,17 @@ class Solver:
             self.require_working()
         if message:
             return PluginError(in_plugin_terms(message))
-        status = child.status or 0
-        how = f"signal {-status}" if status < 0 else f"exit status {status}"
         last_words = f" Its last words: {child.errors[-1]}" if child.errors else ""
-        return PluginError(
-            f"The solver ended without a result ({how}). It may have run out of memory: try again, with fewer "
-            f"workers or simpler outlines.{last_words}"
-        )
+        return PluginError(f"The solver ended without a result {_ending(child.status or 0)}{last_words}")
+
+
+def _ending(status: int) -> str:
+    if code := crash_code(status):
+        return f"(crash {code}). An old C++ runtime can cause that. {GET_RUNTIME}"
+    if status == -_KILLED:
+        return f"(signal {_KILLED}). It may have run out of memory: try again, with fewer workers or simpler outlines."
+    how = f"signal {-status}" if status < 0 else f"exit status {status}"
+    return f"({how}). If that happens again, set up the solver anew."
 
 
 def _parsed(line: str) -> dict[str, Any]:

@@ -78,7 +78,7 @@ def _installed() -> tuple[Path, str] | None:
 
 def _bundle_digest() -> str:
     digest = hashlib.sha256()
-    for path in sorted([BUNDLED_SOLVER / "pyproject.toml", *BUNDLED_SOLVER.glob("beamlayout/**/*")]):
+    for path in sorted([*BUNDLED_SOLVER.glob("*.txt"), *BUNDLED_SOLVER.glob("beamlayout/**/*")]):
         if path.is_file() and "__pycache__" not in path.parts:
             digest.update(path.relative_to(BUNDLED_SOLVER).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()

@@ -5,16 +5,14 @@ from __future__ import annotations
 import math
 import os
 import queue
-import shutil
 import signal
 import subprocess  # nosec B404
 import sys
-import tempfile
 import threading
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -135,16 +133,6 @@ class Child:
 def tethered(python: Path, *arguments: str | Path) -> list[str | Path]:
     """A command for `python` that ends with QGIS, even if QGIS crashes."""
     return [python, SCRIPTS / "tether.py", python, *arguments]
-
-
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    """On Windows a file in it may stay locked for a moment. That must not fail the work that was done there."""
-    folder = tempfile.mkdtemp(prefix="beamlayout-")
-    try:
-        yield Path(folder)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def end_all() -> None:

@@ -6,7 +6,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,17 +14,19 @@ from qgis.core import QgsProcessingFeedback
 
 from ..errors import CancelledError, PluginError
 from ..paths import SCRIPTS
-from .process import Child, tethered
+from .process import Child
+from .windows import crash_code, shared_dlls
 
 OLDEST = (3, 11)
 _MINORS = (13, 12, 11, 14)  # in order of preference: the newest Python is the last to get wheels
-_TO_BUILD = ("ssl", "sqlite3", "venv", "ensurepip")
 
 
 class Verdict(NamedTuple):
     path: Path
     fault: str | None  # completes a sentence that starts with the interpreter
     has_wheels: bool = False
+    kind: str = ""  # its version and platform
+    packages: Path = Path()  # the folder that they are installed in
 
 
 def examine(python: Path, modules: Sequence[str], folder: Path, feedback: QgsProcessingFeedback) -> Verdict:
@@ -32,6 +34,8 @@ def examine(python: Path, modules: Sequence[str], folder: Path, feedback: QgsPro
     try:
         with Child([python, SCRIPTS / "describe_python.py", *modules], folder) as child:
             printed = [line.text for line in child.lines(feedback, timeout=180) if line and not line.is_error]
+        if code := crash_code(child.status):
+            return Verdict(python, f"crashed while loading a DLL ({code})")
         facts = json.loads(printed[-1])
         path, version, missing = Path(facts["path"]), tuple(facts["version"]), facts["missing"]
     except CancelledError:
@@ -45,31 +49,31 @@ def examine(python: Path, modules: Sequence[str], folder: Path, feedback: QgsPro
         return Verdict(
             path, f"cannot import {name} ({error.strip().splitlines()[0] if error.strip() else 'no reason'})"
         )
-    return Verdict(path, None, facts["has_wheels"])
+    kind = "Python {}.{} on {}".format(*version, facts["platform"])
+    return Verdict(path, None, facts["has_wheels"], kind, Path(facts["packages"]))
 
 
-def venv_command(target: Path, folder: Path, feedback: QgsProcessingFeedback) -> list[str | Path]:
-    """A command that makes a virtual environment with pip at `target`."""
-    for candidate in dict.fromkeys(_candidates()):
-        python, fault, has_wheels = examine(candidate, _TO_BUILD, folder, feedback)
-        if not (fault or has_wheels):
-            fault = "is a 32-bit or free-threaded build, for which there are no wheels"
-        feedback.pushConsoleInfo(f"{python} {fault or 'will do'}.")
-        if not fault:
-            return tethered(python, "-m", "venv", target)
-    if uv := shutil.which("uv", path=os.pathsep.join(_folders())):
-        feedback.pushConsoleInfo(f"{uv} will supply a Python.")
-        return [uv, "venv", "--seed", "--no-project", "--python", ">=3.11,<3.15", target]
-    raise PluginError(f"No Python 3.11 or later that can make environments was found. {_how_to_get_python()}")
-
-
-def _candidates() -> Iterator[Path]:
+def candidates() -> list[Path]:
+    """Each interpreter once, the best first. QGIS's own comes last, since an upgrade of QGIS takes it away."""
+    found: dict[Path, Path] = {}
     for name in [*(f"python3.{minor}" for minor in _MINORS), "python3", "python"]:
         for folder in _folders():
-            found = shutil.which(name, path=folder)
+            program = shutil.which(name, path=folder)
             # On macOS this one is a stub that offers to install Xcode's tools.
-            if found and not (sys.platform == "darwin" and found == "/usr/bin/python3"):
-                yield Path(found).absolute()
+            if program and not (sys.platform == "darwin" and program == "/usr/bin/python3"):
+                found.setdefault(Path(os.path.realpath(program)), Path(program).absolute())
+    usable = [python for python in found.values() if not _needs_python_home(python)]
+    return sorted(usable, key=lambda python: shared_dlls(python.parent) is not None)
+
+
+def _needs_python_home(python: Path) -> bool:
+    """OSGeo4W has copies of its Python among its DLLs. Alone, they find no standard library, or that of another."""
+    return any(shared_dlls(prefix) == python.parent for prefix in python.parent.parent.glob("apps/Python3*"))
+
+
+def find_uv() -> Path | None:
+    found = shutil.which("uv", path=os.pathsep.join(_folders()))
+    return Path(found) if found else None
 
 
 def _folders() -> list[str]:
@@ -87,10 +91,12 @@ def _folders() -> list[str]:
     return [folder for folder in [*os.get_exec_path(), *map(str, usual)] if os.path.isabs(folder)]
 
 
-def _how_to_get_python() -> str:
-    if sys.platform in ("win32", "darwin"):
-        return "Install Python 3.13 (64-bit) from python.org with its default settings, then try again."
+def how_to_get_python() -> str:
+    if sys.platform == "win32":
+        return "Install Python 3.13 from python.org (“64-bit”, even on an ARM computer), then try again."
+    if sys.platform == "darwin":  # before macOS 14, Apple silicon has pyproj's wheels for no later one
+        return "Install Python 3.12 from python.org, then try again."
     return (
-        "Install one with its venv module (on Debian 12, Ubuntu 24.04 or later: sudo apt install python3-venv), "
-        "or install uv, then try again."
+        "Install one from 3.11 to 3.14 with its venv module (on Debian 12, Ubuntu 24.04 or later: sudo apt install "
+        "python3-venv), or install uv, then try again."
     )

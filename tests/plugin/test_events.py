@@ -1,6 +1,7 @@
 """The two ways in which a process is tied to the plugin: `solve --events`, and the tether for all else."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ import beamlayout as bl
 from tests.factories import DATA, ROOT, command
 from tests.plugin.desktop import has_ended
 
+TETHER = ROOT / "qgis_plugin" / "scripts" / "tether.py"
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 
 
@@ -50,8 +52,19 @@ def test_a_refusal_is_an_event(tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="looks processes up in /proc")
 def test_the_tether_ends_its_command_with_the_pipe():
     sleeper = [sys.executable, "-uc", "import os, time; print(os.getpid()); time.sleep(3600)"]
-    tether = [sys.executable, ROOT / "qgis_plugin" / "scripts" / "tether.py"]
-    with subprocess.Popen([*tether, *sleeper], start_new_session=True, **PIPES) as process:
+    with subprocess.Popen([sys.executable, TETHER, *sleeper], start_new_session=True, **PIPES) as process:
         pid = int(process.stdout.readline())
         assert not has_ended(pid, within=0.1)
     assert has_ended(pid)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+def test_the_tether_ends_as_its_command_did():
+    def status_of(*arguments):
+        with subprocess.Popen([sys.executable, *arguments], **PIPES) as process:
+            return process.wait()
+
+    assert status_of(TETHER, sys.executable, "-c", "exit(3)") == 3
+    assert status_of(TETHER, sys.executable, "-c", "import os; os.kill(os.getpid(), 9)") == -9
+    # What Windows gives for a crash. Here only its last byte gets through.
+    assert status_of("-c", "import runpy, sys; runpy.run_path(sys.argv[1])['end_with'](0xC0000005)", TETHER) == 5

@@ -7,9 +7,13 @@ import zipfile
 from pathlib import PurePosixPath
 
 import pytest
+from packaging.requirements import Requirement
 
 import beamlayout as bl
 from tests.factories import ROOT, run
+from tools.pin_versions import installed_libraries
+
+LISTS = "requirements", "constraints"
 
 
 @pytest.fixture(scope="module")
@@ -42,12 +46,21 @@ def test_the_bundle_has_all_of_the_solver_but_sweeps(plugin_zip, tmp_path):
     assert run("solve", "--help", cwd=bundle).returncode == 0  # -m finds the package there first
 
 
+def test_each_library_has_a_tested_version_within_its_range(members):
+    needs, pins = (members[PurePosixPath(f"beamlayout_qgis/bundle/{name}.txt")].decode() for name in LISTS)
+    tested = dict(line.split("==") for line in pins.splitlines() if not line.startswith("#"))
+    for need in map(Requirement, needs.splitlines()):
+        assert tested[need.name] in need.specifier
+    assert set(installed_libraries()) <= set(tested)
+
+
 def test_metadata(members):
     parser = configparser.ConfigParser()
     parser.read_string(members[PurePosixPath("beamlayout_qgis/metadata.txt")].decode())
     general = dict(parser["general"])  # fails on a bare %
     assert general["version"] == bl.__version__
     assert (general["qgisminimumversion"], general["qgismaximumversion"]) == ("3.22", "4.99")
+    assert "supportsqt6" not in general  # the repository asks for its removal
     assert general["hasprocessingprovider"] == "yes"
     assert PurePosixPath("beamlayout_qgis", general["icon"]) in members
 

@@ -46,6 +46,9 @@ def first_run(user):
     assert "The layout is valid" in user.settled_message()
     (environment,) = _home().glob("env-*")
     assert not list(environment.glob("lib/*/site-packages/pyarrow"))
+    installed = {path.stem.lower() for path in environment.glob("lib/*/site-packages/*.dist-info")}
+    tested = _module("solver.libraries")._tested_versions().values()
+    assert {pin.replace("-", "_").replace("==", "-") for pin in tested} <= installed
 
     import numpy
     from osgeo import gdal_array
@@ -66,7 +69,10 @@ def test_a_failed_install_says_so_and_leaves_nothing(user):
     assert setup.reason.text().startswith("The solver is not set up yet.")
     assert not user.children()  # nothing starts before the user agrees
     assert _set_up(user, setup).startswith("The solver's libraries could not be installed. Check the internet")
-    assert "No matching distribution" in setup.log.toPlainText()
+    log = setup.log.toPlainText()
+    assert "ERROR: " in log
+    assert log.count("Successfully installed pip") == 1  # no other Python is tried,
+    assert "Trying other versions" not in log  # nor anything untested
     assert not list(_home().glob("env*"))
 
     setup.start_button.click()
