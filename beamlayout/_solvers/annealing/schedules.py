@@ -11,7 +11,7 @@ from .loop import Schedule
 _MOST_SLACK = 0.08
 _FRESH_MOVES, _MOVES = 26_000, 1_100
 _FRESH_SLACK, _SLACK = 0.85, 0.3  # chances of a run with slack
-_CUTTING, _MOST_CUT, _EXCESS_COST = 0.8, 0.15, 1.0
+_CUTTING, _MOST_CUT, _EXCESS_COST = 0.8, 0.3, 2.0
 _COOLER, _LONGER = 0.6, 0.8  # powers of the number of regions
 
 
