@@ -24,6 +24,7 @@ _PAST_THE_EARTH = 10.0  # degrees off nadir
 # Points and lines are handled as hairline polygons, and at last drawn at a size that suits each sheet.
 _HAIR = 1e-5  # degrees
 _DOT, _STROKE = 0.009, 0.003  # radius and half-width, as shares of the window's height
+_MOST_DOTS = 1000  # that labels keep off
 _AROUND_POINTS = 15.0  # degrees of ground within which their beams are shown
 
 
@@ -60,6 +61,7 @@ class Sheet:
     earth: shapely.Polygon | None  # what the satellite can see
     window: Window
     stretch: float  # length of a unit of y, in units of x
+    dots: np.ndarray | None = None  # the middle of each region that is drawn as a point
 
     @property
     def aspect(self) -> float:
@@ -75,7 +77,8 @@ class Sheet:
         """Where each beam's number goes, if it is `size` times the window's height."""
         scale, bounds = np.array([1, self.stretch]), shapely.bounds(self.beams).reshape(-1, 4)
         radii = ((bounds[:, 2:] - bounds[:, :2]) * scale).max(axis=1) / 2
-        return label_spots(self.centres * scale, radii, size * self.window.size[1] * self.stretch) / scale
+        dots = None if self.dots is None else self.dots * scale
+        return label_spots(self.centres * scale, radii, size * self.window.size[1] * self.stretch, dots) / scale
 
     def spots(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Those of `rows` that show in the window, and a point on each."""
@@ -182,7 +185,8 @@ def _with_marks(sheet: Sheet, widths: np.ndarray) -> Sheet:
     even = shapely.transform(sheet.rows, lambda points: points * scale)
     marks = shapely.simplify(_thickened(even, widths * height), height / _DETAIL / 2)
     marks = shapely.transform(marks, lambda points: points / scale)
-    return replace(sheet, rows=_regrouped(marks, np.arange(len(marks)), len(marks)))
+    dots = shapely.get_coordinates(shapely.centroid(shapely.get_parts(sheet.rows[widths > _STROKE])))
+    return replace(sheet, rows=_regrouped(marks, np.arange(len(marks)), len(marks)), dots=dots[:_MOST_DOTS])
 
 
 def _simplified(shapes: np.ndarray, tolerance: float) -> np.ndarray:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import InputError, OptionError
+from .._model.check import are_sound
 from .._model.layout import LayoutData
 from .._model.problem import ProblemData
 from .._model.tables import DISC_COLUMNS, Beams, beam_of_rows, build_tables, locks_in, numbers
@@ -63,13 +64,12 @@ def _require_sound(start: LayoutData, chosen: np.ndarray, problem: ProblemData) 
         then, now = east_or_west(start.problem.longitude), east_or_west(problem.longitude)
         raise _refusal(f"They are seen from {then}, not {now}.", f"Give --longitude {then.replace('°', '')}")
     values = numbers(start.beams, ["beam_id", "reflector", *DISC_COLUMNS])[chosen]
-    usable = np.isfinite(values).all(axis=1) & (values[:, :2] % 1 == 0).all(axis=1) & (values[:, 4] > 0)
-    usable &= (np.abs(values[:, 2:]) < 1e3).all(axis=1) & (np.abs(values[:, :2]) < 2**53).all(axis=1)
+    usable = are_sound(values[:, 2:]) & ((values[:, :2] % 1 == 0) & (np.abs(values[:, :2]) < 2**53)).all(axis=1)
     regions = start.problem.table.region_of_row[np.isin(beam_of_rows(start.beams, start.regions), chosen)]
     if usable.all() and not np.isnan(locks_in(start.beams)).any() and (start.beam_of[regions] >= 0).all():
         return
     ours = [fault for fault in start.violations() if not fault.beam_ids or set(fault.beam_ids) & set(values[:, 0])]
-    raise _refusal(str(ours[0]), "Mend that in the start")
+    raise _refusal(str(ours[0]) if ours else "One has no usable id.", "Mend that in the start")
 
 
 def _refusal(fault: str, cure: str) -> InputError:

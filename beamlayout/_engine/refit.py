@@ -10,12 +10,13 @@ from .._errors import RefitError, SolverError
 from .._geometry.circles import shapes_of
 from .._geometry.footprints import ground_lines
 from .._geometry.hulls import collected
-from .._model.check import Violation, require_same_rows
+from .._model.check import Violation, are_sound, require_same_rows
 from .._model.layout import LayoutData
 from .._model.problem import ProblemData
 from .._model.remarks import lasting, layout_warnings
 from .._model.rules import TOLERANCE, beam_radius, conflicts
 from .._model.tables import DISC_COLUMNS, beam_of_rows, disc_columns, locks_in, numbers, of_rows
+from .._model.unserved import crowded_out, find_obstacles, left_unserved
 from .._solvers.recolouring import Wishes, recolour
 from .._text import all_of, counted
 
@@ -32,7 +33,7 @@ def refit(layout: LayoutData) -> LayoutData:
     locked = locks_in(beams) == 1
     discs = _discs(problem, numbers(beams, DISC_COLUMNS), row_beam, locked)
     wishes = _wishes(beams, layout.regions, row_beam, locked, problem.rules.reflectors)
-    sound = np.isfinite(discs).all(axis=1) & (discs[:, 2] > 0)
+    sound = are_sound(discs)
     found = recolour(discs[sound], Wishes(*(values[sound] for values in wishes)), problem.rules, _EFFORT)
     if found.reflector_of is None and not len(found.culprits):
         raise SolverError("No reflectors were found for these beams in time. Undo some edits, or solve with --start.")
@@ -142,5 +143,7 @@ def _with_current_warnings(layout: LayoutData, *, proven: bool) -> LayoutData:
     if layout.as_solved and proven:
         return layout
     current = layout_warnings(layout.problem, layout.beams["radius"].to_numpy(), layout.beam_of)
+    crowded = crowded_out(layout.problem, find_obstacles(layout.problem), layout.beam_of)
+    current = [left_unserved(layout.problem, crowded), *current] if len(crowded) else current
     warnings = (*lasting(layout.run.warnings), *current, *([] if proven else [_UNPROVEN]))
     return replace(layout, run=replace(layout.run, warnings=warnings))

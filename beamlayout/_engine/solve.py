@@ -14,7 +14,13 @@ from .._model.remarks import layout_warnings
 from .._model.rules import scores
 from .._model.run import Run
 from .._model.tables import build_tables
-from .._model.unserved import crowded_warning, find_obstacles, obstacle_warnings, require_something_servable
+from .._model.unserved import (
+    crowded_out,
+    crowded_warning,
+    find_obstacles,
+    obstacle_warnings,
+    require_something_servable,
+)
 from .._model.wholes import priority_served
 from .._solvers.budget import Budget
 from .._solvers.greedy import greedy_layout
@@ -60,7 +66,7 @@ def solve_problem(
     best, bound, optimal, served_proven = search.close()
     beams, beam_of = beams_of(best, instance, locks), np.append(best.beam_of, -1)[place_of]
     warnings = [*table.warnings, *obstacle_warnings(problem, obstacles)]
-    if len(crowded := np.flatnonzero((place_of >= 0) & (beam_of < 0) & (table.priority > 0))):
+    if len(crowded := crowded_out(problem, obstacles, beam_of)):
         locked = bool(len(instance.anchors))
         warnings.append(
             crowded_warning(

@@ -20,6 +20,7 @@ from .._solvers.recolouring import Wishes, recolour
 from .._text import beams_named, some_of
 
 _EFFORT = 0.2  # CP-SAT's deterministic time, for finding reflectors where the first that have room do not do
+_MOST_RECOLOURED = 1_000  # beams; the model of more would take seconds to build
 
 
 class Start(NamedTuple):
@@ -46,10 +47,10 @@ def starting_solution(start: LayoutData, earlier: np.ndarray, instance: Instance
     discs = numbers(start.beams, DISC_COLUMNS)
     solution = repair(instance, beam_of, wanted, discs)
     beam_of = np.where(instance.too_large(beam_of), -1, beam_of)
-    if ((solution.beam_of < 0) & (beam_of >= 0)).any():
+    if ((solution.beam_of < 0) & (beam_of >= 0)).any() and len(discs) <= _MOST_RECOLOURED:
         beam_of, wanted, discs, locked = fitted(instance, beam_of, wanted, discs)
         wishes = Wishes(np.where(wanted < instance.rules.reflectors, wanted, -1), np.ones(len(wanted), int), locked)
-        if (reflector_of := recolour(discs, wishes, instance.rules, _EFFORT).reflector_of) is not None:
+        if (reflector_of := recolour(discs, wishes, instance.rules, _EFFORT, explain=False).reflector_of) is not None:
             return repair(instance, beam_of, reflector_of, discs)
     return solution
 

@@ -58,12 +58,17 @@ def require_same_rows(problem: ProblemData, beams: gpd.GeoDataFrame, regions: gp
         )
 
 
+def are_sound(discs: np.ndarray) -> np.ndarray:
+    """Whether each row is a disc at all, whatever an edit has put there."""
+    return (discs[:, 2] > 0) & (np.abs(discs) < 1e3).all(axis=1)
+
+
 class _Check:
     def __init__(self, problem: ProblemData, beams: gpd.GeoDataFrame, regions: gpd.GeoDataFrame) -> None:
         self.problem, self.beams, self.regions = problem, beams, regions
         self.ids, self.reflectors = numbers(beams, ["beam_id", "reflector"]).T
         self.discs = numbers(beams, DISC_COLUMNS)
-        self.sound = np.isfinite(self.discs).all(axis=1) & (self.discs[:, 2] > 0) & (np.abs(self.discs) < 1e3).all(1)
+        self.sound = are_sound(self.discs)
         self.locks = locks_in(beams)
         self.row_beam = beam_of_rows(beams, regions)
         self.well_drawn = self._drawn_as_defined()

@@ -51,7 +51,7 @@ class Options:
 class ReadOptions(Options):
     """Which features to read, and how."""
 
-    layer: str | None = _option(None, parse.text, "NAME", "Layer to read.", "the only polygon layer")
+    layer: str | None = _option(None, parse.text, "NAME", "Layer to read.", "the only one with regions")
     where: str | None = _option(None, parse.text, "SQL", "Keep the rows that match, such as \"country = 'FRA'\".")
     crs: Any = _option(None, parse.crs, "CRS", "CRS of the coordinates, such as EPSG:2154.", "from the file")
     encoding: str | None = _option(None, parse.encoding, "NAME", "Text encoding, such as cp1252.", "from the file")

@@ -165,10 +165,19 @@ def crowded_status(problem: ProblemData, beams: int) -> str:
     return "no reflector has room for its beam"
 
 
+def crowded_out(problem: ProblemData, obstacles: Obstacles, beam_of: np.ndarray) -> np.ndarray:
+    """The unserved regions that are worth something, and could be served alone."""
+    return np.setdiff1d(np.flatnonzero((beam_of < 0) & (problem.table.priority > 0)), list(obstacles)).astype(np.int64)
+
+
+def left_unserved(problem: ProblemData, regions: np.ndarray) -> str:
+    return f"{counted_regions(problem.table, regions)} left unserved: {some_of(most_valuable(problem.table, regions))}."
+
+
 def crowded_warning(
     problem: ProblemData, regions: np.ndarray, beams: int, *, proven: bool, method: str, locked: bool
 ) -> str:
-    options, names = problem.options, most_valuable(problem.table, regions)
+    options = problem.options
     cures = ["a larger --max-radius"] if options.max_radius else []
     if beams == options.max_beams:
         cures.insert(0, "a larger --max-beams")
@@ -181,4 +190,4 @@ def crowded_warning(
     verdict += " priority" if options.priority_field else ""
     verdict += " beside the locked beams" if locked else ""
     choices = f"{', '.join(cures[:-1])} or {cures[-1]}" if len(cures) > 1 else cures[0]
-    return f"{counted_regions(problem.table, regions)} left unserved: {some_of(names)}. {verdict}; try {choices}."
+    return f"{left_unserved(problem, regions)} {verdict}; try {choices}."

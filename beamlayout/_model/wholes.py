@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from .._geometry.hulls import pieces_of
@@ -11,6 +12,10 @@ from .problem import RegionTable
 
 PART, PART_OF = "part", "part_of_row"  # the columns that make rows the parts of an input row
 _SEAM = 1e-9  # degrees within which the edges of two parts are one
+
+
+def has_parts(rows: pd.DataFrame | dict[str, pd.Series]) -> bool:
+    return all(column in rows and rows[column].dtype.kind in "iuf" for column in (PART, PART_OF))
 
 
 def names_of(table: RegionTable, regions: np.ndarray) -> list[str]:

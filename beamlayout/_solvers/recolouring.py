@@ -24,7 +24,7 @@ class Recolouring(NamedTuple):
     proven: bool = True  # that none costs less
 
 
-def recolour(discs: np.ndarray, wishes: Wishes, rules: Rules, effort: float) -> Recolouring:
+def recolour(discs: np.ndarray, wishes: Wishes, rules: Rules, effort: float, *, explain: bool = True) -> Recolouring:
     """`effort` is in CP-SAT's deterministic time, so that the answer repeats."""
     nobody, pairs = np.empty(0, np.int64), conflicts(discs, rules.kappa)
     if (easy := _without_changes(pairs, wishes.reflector_of, rules.reflectors)) is not None:
@@ -35,7 +35,7 @@ def recolour(discs: np.ndarray, wishes: Wishes, rules: Rules, effort: float) -> 
     model = _Model(cliques, wishes, rules.reflectors)
     if (found := model.cheapest(effort)) is not None:
         return found
-    if (culprits := model.core(np.arange(len(discs)), effort)) is None:
+    if not explain or (culprits := model.core(np.arange(len(discs)), effort)) is None:
         return Recolouring(None, nobody)
     for beam in culprits.tolist():
         fewer = model.core(culprits[culprits != beam], _TRIMMING * effort / len(culprits)) if beam in culprits else None

@@ -13,7 +13,7 @@ from .._model.tables import REGION_COLUMNS
 _GEOMETRY_COLUMN = "geom"  # GDAL's name for it in a GeoPackage. QGIS finds a style by table and geometry column.
 _ESTIMATES = {"peak_gain": "dBi", "edge_gain": "dBi", "min_gain": "dBi", "reflector_diameter": "m"}
 _WHITE, _INK = "#ffffff", "#1a1a1a"
-_AROUND_POINT, _OVER_CENTRE, _ALONG_LINE, _ANYWHERE_INSIDE = 0, 1, 2, 4  # QGIS's numbers for label placements
+_AROUND_POINT, _OVER_CENTRE, _ANYWHERE_INSIDE = 0, 1, 4  # QGIS's numbers for label placements
 
 
 def style_table(layout: LayoutData) -> pd.DataFrame:
@@ -75,10 +75,7 @@ def _regions(reflectors: range, name_field: str | None, dimension: int) -> Eleme
     renderer = _by_reflector({value: draw(colour, bool(value)) for value, colour in colours.items()})
     if not name_field or not name_field.isprintable():  # XML cannot hold most control characters
         return _style(renderer)
-    name, placement = (
-        '"' + name_field.replace('"', '""') + '"',
-        (_AROUND_POINT, _ALONG_LINE, _ANYWHERE_INSIDE)[dimension],
-    )
+    name, placement = '"' + name_field.replace('"', '""') + '"', _ANYWHERE_INSIDE if dimension else _AROUND_POINT
     return _style(renderer, _labels(name, size=7, bold=False, placement=placement, priority=2), name)
 
 

@@ -48,6 +48,12 @@ def test_they_are_served_stored_and_exported_as_they_are(shapes, kind, words, tm
         assert (shapely.area(sheet.rows[:-1]) / np.prod(sheet.window.size)).min() > 1e-4  # large enough to see
 
 
+def test_a_beams_number_does_not_hide_its_only_town():
+    scene = Scene(layout_data(solved(TOWNS[0], TOWNS[2], min_radius=0.3)))
+    for sheet in (scene.map, scene.view):
+        assert not shapely.intersects(shapely.union_all(sheet.rows), shapely.points(sheet.label_spots(0.05))).any()
+
+
 def test_test_points_in_a_group_get_the_beam_of_their_hull():
     corners = shapely.points(shapely.get_coordinates(box(0, 44, 1, 45))[:4])
     points = table_of(*corners, Point(0.5, 44.5), land=["a"] * 5)
@@ -77,6 +83,13 @@ def test_they_are_split_like_polygons(shape):
     assert len(parts) > 3
     assert shapely.length(parts).sum() == pytest.approx(shape.length)
     assert shape.hausdorff_distance(shapely.union_all(parts)) < 1e-9
+
+
+def test_an_islands_coast_stays_a_line_when_it_becomes_a_part(tmp_path):
+    layout = solved(shapely.MultiLineString([ROADS[0], box(20, 40, 21, 41).exterior]), split_radius=0.3)
+    layout.to_file(tmp_path / "a.gpkg")
+    back = bl.read_layout(tmp_path / "a.gpkg")
+    assert (back.violations(), back.summary(), len(back.regions)) == ([], layout.summary(), 2)
 
 
 def test_a_point_among_polygons_stays_a_stray():

@@ -164,7 +164,7 @@ def test_a_refit_brings_the_warnings_up_to_date():
     layout = bl.solve(problem, iterations=50, workers=1)
     assert all(text in str(layout.summary()["warnings"]) for text in ("no CRS", "left unserved: A", "serves 75.0%"))
     warnings = str(move(layout, A=1, B=None).refit().summary()["warnings"])
-    assert all(text in warnings for text in ("no CRS", "serves 25.0%", "first: B"))
+    assert all(text in warnings for text in ("no CRS", "left unserved: B", "serves 25.0%", "first: B"))
     assert "left unserved: A" not in warnings
     assert warnings.count("needs a reflector") == 1
 

@@ -13,7 +13,9 @@ def desktop(tmp_path_factory, plugin_zip):
         yield running
 
 
-@pytest.mark.parametrize("scenario", scenarios("dialog", "runs", "inputs", "results", "toolbox", "set_up", "platforms"))
+@pytest.mark.parametrize(
+    "scenario", scenarios("dialog", "runs", "inputs", "results", "steering", "toolbox", "set_up", "platforms")
+)
 def test_in_qgis(desktop, scenario, tmp_path):
     desktop.run(scenario, tmp_path)
 

@@ -36,7 +36,7 @@ _TEXTS: dict[re.Pattern[str], _Reader] = {
 _XML_ROOT = re.compile(r"<(?![?!])(?:[\w.-]+:)?([\w.-]+)")
 # In a folder or an archive, a file with a sure extension must be readable. The others are often something else.
 _SURE = {".gpkg", ".shp", ".geojson", ".topojson", ".fgb", ".kml", ".gml", ".geojsonl", ".geojsons"}
-# These may only repeat a layer of the same name in another format.
+# These often only repeat, or go with, a layer in another format.
 _COPIES = {".tab", ".mif", ".dxf", ".sqlite", ".sqlite3", ".spatialite", ".db", ".xlsx", ".xlsm", ".ods"}
 _LIKELY = {".json", ".xml", ".csv", ".tsv", ".txt", *_COPIES}
 _MAIN_FILES = {
@@ -149,7 +149,26 @@ def _layers_in_folder(source: Source, folder: Path, *, unpacked: bool) -> list[L
             path, reason = max(reasons, key=lambda item: item[0].stat().st_size)
             raise InputError(f"{path.name}: {reason}")
         raise InputError(f"It holds no GIS file that beamlayout reads: no {_FORMATS}.")
+    _set_extras_aside(by_name, source)
     return [layer for namesakes in by_name.values() for layer in _told_apart(namesakes, folder)]
+
+
+def _set_extras_aside(by_name: dict[str, list[tuple[Path, Layer]]], source: Source) -> None:
+    """A drawing, a spreadsheet or the like is only read by name if a GIS file beside it has polygons."""
+    extras = [
+        name for name, namesakes in by_name.items() if all(path.suffix.lower() in _COPIES for path, _ in namesakes)
+    ]
+    others = (layer for name, namesakes in by_name.items() if name not in extras for _, layer in namesakes)
+    if source.options.layer or not extras or not any(_has_regions(layer) for layer in others):
+        return
+    if rivals := [name for name in extras if any(_has_regions(layer) for _, layer in by_name[name])]:
+        source.warnings.append(f"It also has polygons in {listed_names(rivals)}, which --layer chooses.")
+    for name in extras:
+        by_name[name] = [(path, replace(layer, by_name_only=True)) for path, layer in by_name[name]]
+
+
+def _has_regions(layer: Layer) -> bool:
+    return not layer.by_name_only and layer.dimension() == 2
 
 
 def _member_layers(member: Source) -> list[Layer]:

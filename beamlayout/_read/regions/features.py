@@ -12,6 +12,7 @@ import shapely
 
 from ..._errors import InputError
 from ..._model.columns import folded, free_names, labels, plain_column, plain_text
+from ..._model.wholes import has_parts
 from . import limits
 from .demand import DOUBTS
 from .geometry import clean_geometries
@@ -54,7 +55,9 @@ def clean_table(attributes: pd.DataFrame, geometries: np.ndarray, crs: Any, warn
     if "geometry" in names or len(set(names)) < len(names):
         names = free_names(names, ["geometry"], warnings, key=str)  # so that an option can tell `NAME` from `name`
     columns = {name: plain_column(attributes.iloc[:, position]) for position, name in enumerate(names)}
-    geometry = gpd.array.from_shapely(clean_geometries(geometries, crs, warnings), crs=4326)
+    geometry = gpd.array.from_shapely(
+        clean_geometries(geometries, crs, warnings, are_parts=has_parts(columns)), crs=4326
+    )
     return gpd.GeoDataFrame({**columns, "geometry": geometry}, index=pd.RangeIndex(len(geometries)))
 
 

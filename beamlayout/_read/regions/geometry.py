@@ -18,14 +18,17 @@ from .repair import polygons_in, repaired
 _known_valid: WeakValueDictionary[int, shapely.Geometry] = WeakValueDictionary()
 
 
-def clean_geometries(geometries: np.ndarray, crs: Any, warnings: list[str]) -> np.ndarray:
-    """Polygons come back valid, flat and within ±180°. Points and lines beside them are only transformed."""
+def clean_geometries(geometries: np.ndarray, crs: Any, warnings: list[str], *, are_parts: bool) -> np.ndarray:
+    """Polygons come back valid, flat and within ±180°. Points and lines beside them are only transformed.
+
+    One part of a region of lines may happen to close, and is a line all the same.
+    """
     limits.check_vertices(shapely.get_num_coordinates(geometries).sum())
     geometries = geometries.copy()
     raised = shapely.has_z(geometries) | (shapely.get_coordinate_dimension(geometries) > 2)
     geometries[raised] = shapely.force_2d(geometries[raised])
     _open_collections(geometries, warnings)
-    if not is_polygon(geometries).any() and len(closed := fill_closed_lines(geometries)):
+    if not are_parts and not is_polygon(geometries).any() and len(closed := fill_closed_lines(geometries)):
         warnings.append(f"The closed lines in {listed_rows(closed)} were taken as the outlines of polygons.")
         _open_collections(geometries, warnings)
     if not (has_polygons := is_polygon(geometries).any()):

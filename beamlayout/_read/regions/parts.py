@@ -15,9 +15,9 @@ from ..._geometry.visibility import ground_in_sight
 from ..._model.options import ModelOptions
 from ..._model.problem import ProblemData, RegionTable, prepare_problem
 from ..._model.rules import TOLERANCE
-from ..._model.wholes import PART, PART_OF
+from ..._model.wholes import PART, PART_OF, has_parts
 from . import limits
-from .table import has_parts, regroup
+from .table import regroup
 
 _SPARE = 2e-6  # degrees: joining pieces adds vertices, at which an edge may bend out by this much
 

@@ -16,7 +16,7 @@ from ..._model.columns import folded, free_names, labels, match_name
 from ..._model.options import ModelOptions, flag
 from ..._model.problem import RegionTable
 from ..._model.tables import REGION_COLUMNS
-from ..._model.wholes import PART, PART_OF
+from ..._model.wholes import PART, PART_OF, has_parts
 from . import limits
 from .demand import read_demand
 from .features import gather, remember
@@ -50,10 +50,6 @@ def regroup(table: RegionTable, rows: gpd.GeoDataFrame, options: ModelOptions) -
     """The table once its rows have been cut into these parts."""
     rows.attrs = table.rows.attrs
     return replace(_table_of(rows, table.fields, options, []), source=table.source, warnings=table.warnings)
-
-
-def has_parts(rows: pd.DataFrame) -> bool:
-    return all(column in rows and rows[column].dtype.kind in "iuf" for column in (PART, PART_OF))
 
 
 def _shapes_that_count(geometries: np.ndarray, remarks: list[str]) -> tuple[np.ndarray, str]:

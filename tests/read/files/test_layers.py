@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -133,3 +135,12 @@ def test_a_view_is_a_layer(tmp_path):
         INSERT INTO gpkg_geometry_columns VALUES ('large', 'geom', 'GEOMETRY', 4326, 0, 0);""",
     )
     assert names_of(bl.read_regions(path, layer="large")) == [NAMES[0], NAMES[2]]
+
+
+@pytest.mark.parametrize("suffix", [".tab", ".xlsx", ".sqlite"])
+def test_a_shapefile_is_still_chosen_beside_a_format_that_often_goes_with_one(tmp_path, suffix):
+    save(sample(), tmp_path / "regions.shp")
+    save(sample()[:1], tmp_path / f"extra{suffix}")
+    assert_is_sample(regions := bl.read_regions(tmp_path))
+    other = re.search(r"also has polygons in (.*), which --layer chooses", warnings_of(regions))[1]
+    assert len(bl.read_regions(tmp_path, layer=other)) == 1
