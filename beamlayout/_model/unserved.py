@@ -121,7 +121,8 @@ def obstacle_warnings(problem: ProblemData, obstacles: Obstacles) -> list[str]:
             cure = f"Raise it to {needed:g}, or cut them into parts with --split-radius {_split_radius(problem):g}"
         elif kind == "hidden":
             cause = f"wholly or partly beyond the horizon of {satellite}"
-            cure = f"Clip them{_better_position(problem, found)}"
+            clip = "Clip them" if options.split_radius else "Clip them (--split-radius does that to large ones)"
+            cure = f"{clip}{_better_position(problem, found)}"
         else:
             cause = f"partly below --min-elevation {options.min_elevation:g} from {satellite}"
             cure = f"Lower it{_better_position(problem, found)}"
