@@ -109,6 +109,8 @@ class Selection:
             settings.max_deterministic_time = effort.seconds / _SECONDS_PER_UNIT
         # Measured: the bound comes from the LP with every row in it, and neither cuts nor probing repay their time.
         settings.linearization_level, settings.cut_level, settings.cp_model_probing_level = 2, 0, 0
+        # With costs as large as ours, this step of presolve can cut off the optimum (google/or-tools#5293).
+        settings.presolve_inclusion_work_limit = 0
         if local_search:
             settings.use_ls_only, settings.cp_model_presolve, settings.symmetry_level = True, False, 0
         elif settings.num_workers > 1:

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import beamlayout as bl
@@ -28,6 +28,19 @@ from tests.solvers.small import (
     smallest_beams,
 )
 
+# fmt: off
+_TRIANGLES = [
+    2.27378521, 1.82070993, 2.1609511, 3.86210966, 2.72662321, 2.07407833, -0.13053645, 4.33397284, -0.61033675,
+    6.14707676, 0.6414706, 4.51364044, 3.20658095, 1.36325046, 3.05210664, 1.4362004, 2.58025448, 1.71631429,
+    5.06769693, 4.29730347, 3.77067228, 4.45337434, 5.30706947, 4.6138648, 4.90832782, 2.84452754, 4.05794899,
+    2.95095686, 3.73023976, 3.44601324, 0.45678125, 3.14411631, 1.59391462, 5.33024254, 1.28588186, 3.88547643,
+]
+# fmt: on
+# With its whole presolve, CP-SAT 9.15 calls a layout optimal that is 17% above the optimum.
+MISLEADS_PRESOLVE = make_instance(
+    np.reshape(_TRIANGLES, (6, 3, 2)), priority=[1, 10**9, 0, 0, 0, 10**9], objective="srs", kappa=1.3, max_beams=2
+)
+
 
 def every_beam(instance):
     return all_candidates(instance, lambda: False)
@@ -41,6 +54,7 @@ def test_exact_equals_brute_force(instance):
 
 @settings(max_examples=4 * settings().max_examples)
 @given(instances(most=6), st.sampled_from([2, 200]))
+@example(MISLEADS_PRESOLVE, 200)
 def test_the_prover_alone_finds_the_optimum_and_never_overclaims(instance, first_core):
     """With no annealer to hand it the optimum, a bound that is too high would cut the optimum off."""
     worth, value, summed = optimum = brute_force(instance)
