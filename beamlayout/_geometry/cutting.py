@@ -36,8 +36,9 @@ def cut(shape: shapely.Geometry, frame: Frame, radius: float) -> list[shapely.Ge
     backward = np.linalg.inv(forward)
     flat = shapely.transform(shape, lambda points: points @ forward)
     diagram = _diagram(flat, radius, lambda cells: _in_frame(cells, backward, frame))
-    cells = _within(shape, shapely.transform(diagram, lambda points: points @ backward))
-    if len(cells) < 2:
+    cells = _within(shape, shapely.convex_hull(shapely.transform(diagram, lambda points: points @ backward)))
+    size = shapely.area if shape.area else shapely.length
+    if len(cells) < 2 or not math.isclose(size(cells).sum(), size(shape), rel_tol=1e-10):  # a degenerate diagram
         cells = _within(shape, _halves(shape))
     return [
         part
@@ -65,7 +66,10 @@ def _diagram(flat: shapely.Geometry, radius: float, to_frame: Callable[[np.ndarr
     if count > _MOST_CELLS:
         count, radius = math.ceil(min(count / _MOST_CELLS * 2, _MOST_CELLS)), math.inf
     guide = flat.simplify(reach / math.sqrt(count) / 60)
-    guide, frame = guide if guide.is_valid else flat, shapely.buffer(flat.envelope, reach, join_style="mitre")
+    guide, frame = (
+        guide if guide.is_valid else shapely.make_valid(guide),
+        shapely.buffer(flat.envelope, reach, join_style="mitre"),
+    )
     seeds = _spread(guide, count)
     for _ in range(_ROUNDS):
         for step in range(_RELAXING):
@@ -86,7 +90,8 @@ def _diagram(flat: shapely.Geometry, radius: float, to_frame: Callable[[np.ndarr
 
 
 def _voronoi(seeds: np.ndarray, frame: shapely.Polygon) -> np.ndarray:
-    return shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(seeds), extend_to=frame))
+    """Rounding can twist the tiny edge where four cells nearly meet. A cell's hull is always valid."""
+    return shapely.convex_hull(shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(seeds), extend_to=frame)))
 
 
 def _spread(shape: shapely.Geometry, count: int) -> np.ndarray:
