@@ -8,7 +8,6 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-import fiona
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -35,7 +34,7 @@ def result(solved, tmp_path):
 
 
 def stored_rows(path):
-    with fiona.open(path, layer="regions") as layer:
+    with pytest.importorskip("fiona").open(path, layer="regions") as layer:
         return dict(layer.schema["properties"]), [dict(feature.properties) for feature in layer]
 
 
@@ -57,6 +56,7 @@ def test_a_result_comes_back_as_it_was_written(solved):
 
 
 def test_a_second_reader_finds_the_layers_of_a_geopackage_1_2(solved):
+    fiona = pytest.importorskip("fiona")  # it has no wheels for Python 3.14
     layout, path = solved
     assert set(fiona.listlayers(path)) == {"beams", "regions", "conflicts", "beamlayout_run", "layer_styles"}
     with fiona.open(path, layer="beams") as beams:

@@ -3,7 +3,6 @@
 import dataclasses
 import warnings
 
-import fiona
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -207,7 +206,7 @@ def test_preparing_the_rows_again_gives_the_same_table(fields):
 
 def test_a_list_of_tables_and_a_fiona_collection_are_taken(tmp_path):
     path = save(sample()[1:], tmp_path / "a.gpkg")
-    with fiona.open(path) as collection:
+    with pytest.importorskip("fiona").open(path) as collection:
         problem = bl.Problem([sample()[:1].to_crs(4230), collection])
     assert_is_sample(problem.regions, tolerance=1e-6)
     with pytest.raises(bl.OutputError, match="input"):
