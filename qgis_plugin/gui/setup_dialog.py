@@ -29,8 +29,8 @@ from .messages import Note, fit_height
 _WHY = "It runs apart from QGIS, and changes nothing in it."
 _INSTALLING = (
     "Downloads its libraries with pip, and keeps them in your QGIS profile. It takes a few minutes and about 800 MB of "
-    "disk, and needs Python 3.11 or later on this computer. On Windows, that of QGIS 3.40 or later will do."
-)
+    "disk, and needs Python 3.11 or later on this computer."
+) + (" The one in QGIS 3.40 or later will do." if os.name == "nt" else "")
 _INDENT = 22
 
 
