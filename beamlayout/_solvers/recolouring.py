@@ -91,7 +91,8 @@ class _Model:
         """Some of these beams that cannot be kept apart, if that can be shown."""
         self._model.clear_assumptions()
         self._model.add_assumptions([self._present[beam] for beam in beams])
-        solver, status = self._solve(self._model, effort)
+        # After presolve, the answer may name other variables than the assumptions (google/or-tools#5141).
+        solver, status = self._solve(self._model, effort, cp_model_presolve=False)
         if status != self._sat.INFEASIBLE:
             return None
         needed = set(solver.sufficient_assumptions_for_infeasibility())
