@@ -118,7 +118,7 @@ class Evolution:
             return self._progress() >= 1 and self._dealt > _TRIAL
         outdone = self._dealt > _TRIAL and self._search.best.worth == self._search.instance.worth
         return self._progress() >= 1 or (
-            outdone and self._search.best.value < 0.9 * best.value and best.worth == self._search.best.worth
+            outdone and self._search.best.value < 0.9 * best.value and best.worth == self._instances[self._depth].worth
         )
 
     def _progress(self) -> float:

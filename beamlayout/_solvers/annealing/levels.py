@@ -39,6 +39,8 @@ def coarsen(instance: Instance, generator: np.random.Generator) -> list[Level]:
             np.bincount(cluster_of, values).astype(values.dtype)
             for values in (instance.demand, instance.priority, instance.count)
         )
+        if np.ptp(instance.priority) == 0:  # runs that serve more are tuned for equal priorities
+            priority = np.ones(count, np.int64)
         lock = np.full(count, -1)
         lock[cluster_of[instance.anchors]] = instance.lock[instance.anchors]
         instance = Instance(shapes, demand, priority, regions, lock, rules, instance.objective)

@@ -32,16 +32,16 @@ class Program:
         self._points: list[pywraplp.Constraint] = []
         self._columns: list[pywraplp.Variable] = []
         unit, penalty = instance.typical_priority, _UNSERVED_COST * max(1.0, -goal.region_fixed.min())
-        allowance = solver.Constraint(-solver.infinity(), (instance.worth - goal.least_worth) / unit)
+        allowance = solver.Constraint(-solver.infinity(), (spare := instance.worth - goal.least_worth) / unit)
         for row, needed, priority in zip(
             self._regions, indispensable(instance, goal.least_worth), instance.priority.tolist(), strict=True
         ):
             unserved = solver.NumVar(0, solver.infinity(), "")
             row.SetCoefficient(unserved, 1)
-            if needed:
+            if needed and spare:
                 solver.Objective().SetCoefficient(unserved, penalty)
-            else:
-                allowance.SetCoefficient(unserved, priority / unit)
+            else:  # measured: with nothing to spare, the prices settle sooner if one excess pays for all
+                allowance.SetCoefficient(unserved, 1 if needed else priority / unit)
         excess = solver.NumVar(0, solver.infinity(), "")
         allowance.SetCoefficient(excess, -1)
         solver.Objective().SetCoefficient(excess, penalty)
