@@ -5,10 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 
+import numba
 import pytest
 
 from beamlayout import _jit
+from beamlayout._solvers.budget import Budget
 from tests.factories import ROOT
 
 KERNELS = """
@@ -29,6 +32,7 @@ def report():
 PATHS_OF_WINDOWS = """
 import sys, types
 from beamlayout import _jit
+from beamlayout._solvers.budget import Budget
 
 def limit(event, arguments):
     if event in ("open", "os.mkdir") and len(str(arguments[0])) > 259:
@@ -108,3 +112,16 @@ def test_they_are_used_while_they_are_there(run_kernels):
     """If this fails with a new Numba, the solver still works, but is slower."""
     before = "import kernels; kernels.report(); print(kernels.total.targetoptions['_nrt'], kernels.doubled.signatures)"
     assert "False [(int64,)]" in run_kernels(before)
+
+
+def test_compiling_is_not_counted_against_the_time_limit():
+    def square(number):
+        return number * number
+
+    square.__module__ = "beamlayout.new"
+    began, compiled = time.monotonic(), _jit.compile_clock.seconds
+    budget = Budget(time_limit=1, iterations=None)
+    assert numba.njit(square)(3) == 9
+    spent, compiled = budget.seconds, _jit.compile_clock.seconds - compiled
+    assert compiled > 0
+    assert spent + compiled <= time.monotonic() - began

@@ -18,7 +18,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 class Cluster:
     def __init__(self, folder, stack):
-        self._folder, self._stack = folder, stack
+        self._folder, self._stack, self.log = folder, stack, folder / "dask.log"
         self.scheduler = self._start("dask_scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
         wait_for((folder / "scheduler.json").exists)
         self.client = stack.enter_context(Client(scheduler_file=str(folder / "scheduler.json"), set_as_default=False))
@@ -36,8 +36,9 @@ class Cluster:
         return set(self.client.run(name_if_solving).values()) - {False}
 
     def _start(self, program, *arguments):
-        words = [sys.executable, "-m", f"distributed.cli.{program}", *arguments, *LOOPBACK]
-        process = self._stack.enter_context(subprocess.Popen(words, cwd=self._folder, stderr=subprocess.DEVNULL))
+        words = [sys.executable, "-X", "faulthandler", "-m", f"distributed.cli.{program}", *arguments, *LOOPBACK]
+        with self.log.open("a") as log:
+            process = self._stack.enter_context(subprocess.Popen(words, cwd=self._folder, stderr=log))
         self._stack.callback(process.kill)
         return process
 
@@ -65,6 +66,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_sweep(cluster, 
         if not ended:
             ended.append(workers[min(wait_for(cluster.solving))])
             ended[0].kill()
+        statuses = [worker.poll() for worker in workers.values()]
+        assert None in statuses, f"{statuses}\n{cluster.log.read_text()[-6000:]}"  # or the sweep would wait for ever
 
     bl.sweep(regions, "remote", scheduler=cluster.address, on_progress=end_a_worker, **grid)
     assert len(cluster.client.nthreads()) == 1
