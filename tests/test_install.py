@@ -37,7 +37,7 @@ def environment(installed, cache):
 
 def test_a_read_only_install_compiles_once(installed, tmp_path):
     options = {"cwd": tmp_path, "env": environment(installed, tmp_path / "cache")}
-    arguments = ["solve", DATA / "france.gpkg", "--method=merge-split", "--iterations=3", "--json"]
+    arguments = ["solve", DATA / "france.gpkg", "--method=merge-split", "--iterations=300", "--json"]
     first, second = (run(*arguments, "-o", name, **options) for name in ("a.gpkg", "b.gpkg"))
     assert "Compiling the solver" in first.stderr
     assert json.loads(first.stdout)["beams"] > 1
