@@ -3,15 +3,14 @@
 import numpy as np
 import shapely
 
+from ..._geometry.hulls import pieces_of
+
 SLIVER = 1e-7  # degrees, about 1 cm: half the width given to a part of an outline that has no area
 
 
 def simple_parts(geometry: shapely.Geometry) -> np.ndarray:
     """The points, lines and polygons in a collection of any depth."""
-    parts = shapely.get_parts(geometry)
-    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
-        parts = shapely.get_parts(parts)
-    return parts[~shapely.is_empty(parts)]
+    return pieces_of(np.array([geometry]))[0]
 
 
 def polygons_in(geometry: shapely.Geometry) -> tuple[list[shapely.Polygon], bool]:

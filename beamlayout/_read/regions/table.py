@@ -155,6 +155,6 @@ def _set_strays_aside(rows: gpd.GeoDataFrame, has_shape: np.ndarray, warnings: l
         column = free_names([*rows.columns, STRAY_COLUMN], (), [])[-1]
         texts = shapely.to_wkt(np.where(stray, geometries, np.array(None)), rounding_precision=-1)
         rows.insert(len(rows.columns) - 1, column, texts)
-        warnings.append(f"Points and lines cannot be served. They are kept as text in the field {column!r}.")
+        warnings.append(f"Points and lines beside polygons are not served, but kept as text in the field {column!r}.")
     geometries[~has_shape] = None
     rows["geometry"] = gpd.array.from_shapely(geometries, crs=4326)
