@@ -21,6 +21,7 @@ from .._read.regions.table import prepare_regions
 from .cluster import ClusterRunner
 from .folder import Folder
 from .grid import AXES, Grid, contradiction
+from .interrupt import remembered_interrupt
 from .local import LocalRunner
 from .progress import SweepProgress
 from .results import table_of
@@ -85,8 +86,8 @@ def sweep(
     runner = LocalRunner(packed, jobs) if scheduler is None else ClusterRunner(packed, scheduler)
     study = _Study(store, len(tasks), on_progress)
     try:
-        with contextlib.closing(runner):
-            study.solve(study.recall(tasks, reuse=not overwrite), runner)
+        with contextlib.closing(runner), remembered_interrupt() as raise_if_pressed:
+            study.solve(study.recall(tasks, reuse=not overwrite), runner, raise_if_pressed)
     finally:
         table = study.write()
     return table
@@ -124,10 +125,13 @@ class _Study:
                 left.append(task)
         return left
 
-    def solve(self, tasks: list[Task], runner: LocalRunner | ClusterRunner) -> None:
+    def solve(
+        self, tasks: list[Task], runner: LocalRunner | ClusterRunner, raise_if_pressed: Callable[[], None]
+    ) -> None:
         running = {runner.submit(task): task for task in tasks}
         next_write = 0.0
         while running and not self._stopped:
+            raise_if_pressed()
             done = futures.wait(running, _REPORT_EVERY, futures.FIRST_COMPLETED).done
             for future in sorted(done, key=lambda future: future.cancelled()):
                 if future.cancelled():

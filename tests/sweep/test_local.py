@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import shutil
@@ -206,3 +207,13 @@ def test_the_command_reports_its_rows_and_its_failures(tmp_path):
     done = invoke(*arguments, "--longitude", "170E")
     assert done.exit_code == 2
     assert "Every run failed. No region can be served." in done.stderr
+
+
+def test_a_ctrl_c_that_a_library_swallows_still_ends_the_sweep(tmp_path):
+    def swallow(progress):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        bl.sweep(REGIONS, tmp_path, method="merge-split", time_limit=3600, jobs=1, on_progress=swallow)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
