@@ -17,6 +17,11 @@ def east_or_west(longitude: float) -> str:
     return f"{abs(longitude):g}°{'W' if longitude < 0 else 'E'}"
 
 
+def typed_longitude(longitude: float) -> str:
+    """As it is typed in a command or a file's name, such as `30W`."""
+    return east_or_west(longitude).replace("°", "")
+
+
 def all_of(items: Sequence[object]) -> str:
     """Such as `3, 5 and 7`."""
     *others, last = map(str, items)

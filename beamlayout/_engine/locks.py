@@ -10,7 +10,7 @@ from .._model.layout import LayoutData
 from .._model.problem import ProblemData
 from .._model.tables import DISC_COLUMNS, Beams, beam_of_rows, build_tables, locks_in, numbers
 from .._model.wholes import names_of
-from .._text import beams_named, east_or_west, some_of
+from .._text import beams_named, east_or_west, some_of, typed_longitude
 
 
 class Locks(NamedTuple):
@@ -62,7 +62,9 @@ def _require_sound(start: LayoutData, chosen: np.ndarray, problem: ProblemData) 
         raise _refusal("They are discs of another frame.", f"Give --frame {start.problem.options.frame}")
     if problem.options.frame == "view" and start.problem.longitude != problem.longitude:
         then, now = east_or_west(start.problem.longitude), east_or_west(problem.longitude)
-        raise _refusal(f"They are seen from {then}, not {now}.", f"Give --longitude {then.replace('°', '')}")
+        raise _refusal(
+            f"They are seen from {then}, not {now}.", f"Give --longitude {typed_longitude(start.problem.longitude)}"
+        )
     values = numbers(start.beams, ["beam_id", "reflector", *DISC_COLUMNS])[chosen]
     usable = are_sound(values[:, 2:]) & ((values[:, :2] % 1 == 0) & (np.abs(values[:, :2]) < 2**53)).all(axis=1)
     regions = start.problem.table.region_of_row[np.isin(beam_of_rows(start.beams, start.regions), chosen)]

@@ -87,13 +87,13 @@ def start_warnings(
 def match_regions(earlier: ProblemData, problem: ProblemData) -> np.ndarray:
     """For each region of `problem`, the same region in `earlier`, or -1. Matched by extent, or else by name."""
     match = np.full(len(problem.table.names), -1)
-    for keys_of in (_extents_and_names, _extents, _names):
+    for old_keys, new_keys in zip(_keys(earlier), _keys(problem), strict=True):
         waiting = defaultdict(list)
         taken = set(match.tolist())
-        for region, key in reversed(list(enumerate(keys_of(earlier)))):
+        for region, key in reversed(list(enumerate(old_keys))):
             if region not in taken and key is not None:
                 waiting[key].append(region)
-        for region, key in enumerate(keys_of(problem)):
+        for region, key in enumerate(new_keys):
             if match[region] < 0 and waiting[key]:
                 match[region] = waiting[key].pop()
     if (match < 0).all():
@@ -117,5 +117,7 @@ def _names(problem: ProblemData) -> list[Hashable]:
     return [name if whole else None for name, whole in zip(problem.table.names, alone, strict=True)]
 
 
-def _extents_and_names(problem: ProblemData) -> list[Hashable]:
-    return list(zip(_extents(problem), problem.table.names, strict=True))
+def _keys(problem: ProblemData) -> list[list[Hashable]]:
+    """Ways to tell the regions apart, the surest first."""
+    extents = _extents(problem)
+    return [list(zip(extents, problem.table.names, strict=True)), extents, _names(problem)]

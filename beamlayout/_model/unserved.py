@@ -12,7 +12,7 @@ from .._geometry.circles import shapes_of
 from .._geometry.cutting import AREA_OF_A_CELL
 from .._geometry.hulls import project_hulls
 from .._geometry.visibility import position_that_sees
-from .._text import east_or_west, some_of
+from .._text import east_or_west, some_of, typed_longitude
 from .problem import ProblemData
 from .rules import TOLERANCE, beam_radius
 from .wholes import counted_regions, most_valuable, names_of
@@ -149,7 +149,7 @@ def _better_position(problem: ProblemData, regions: list[int]) -> str:
 
     def seeing(these: Collection[int]) -> str | None:
         position = position_that_sees(_shapes(problem, these), problem.lowest_allowed)
-        return None if position is None else f"--longitude {east_or_west(position).replace('°', '')}"
+        return None if position is None else f"--longitude {typed_longitude(position)}"
 
     in_sight = np.flatnonzero(problem.elevation >= problem.lowest_allowed).tolist()
     if option := seeing([*regions, *in_sight]):

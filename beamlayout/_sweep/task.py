@@ -22,7 +22,7 @@ from .._model.problem import RegionTable, prepare_problem
 from .._model.tables import numbers
 from .._read.regions.parts import split_problem
 from .._read.regions.table import prepare_regions
-from .._text import east_or_west
+from .._text import typed_longitude
 from .._version import __version__
 from .._write.export import write_layout
 
@@ -63,7 +63,7 @@ class Task:
         """It ends in a digest of all that decides the result, so a file of this name is this run's and no other's."""
         options = self.options
         digest = hashlib.sha256(json.dumps([self.regions_digest, options, self.version], sort_keys=True).encode())
-        position = east_or_west(options["longitude"]).replace("°", "")
+        position = typed_longitude(options["longitude"])
         return f"{position}-r{options['reflectors']}-s{options['seed']}-{digest.hexdigest()[:16]}.gpkg"
 
 
