@@ -36,12 +36,17 @@ def kernel(function: _F) -> _F:
     return dispatcher
 
 
-def inner(function: _F) -> _F:
+def inner(function: _F, **options: Any) -> _F:
     """Like `kernel`, for a function that only compiled code calls. Having no Python entry, it compiles faster."""
-    dispatcher = _compiled(function, **_if_known(no_cpython_wrapper=True))
+    dispatcher = _compiled(function, **_if_known(no_cpython_wrapper=True), **options)
     with suppress(AttributeError):
         _compile_once_for_all_integers(dispatcher)
     return dispatcher
+
+
+def vectorised(function: _F) -> _F:
+    """Like `inner`, and free to reorder its arithmetic, as vector instructions need. It must meet no inf or NaN."""
+    return inner(function, fastmath=True)
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:

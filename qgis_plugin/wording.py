@@ -23,9 +23,11 @@ def progress_text(progress: dict[str, Any]) -> str:
 def summary_text(summary: dict[str, Any]) -> str:
     if summary["status"] == "optimal":
         quality = "gap 0% (proven optimal)"
+    elif summary.get("trivial_bound"):
+        quality = "no useful bound"
     else:
         quality = "gap unknown" if summary["gap"] is None else f"gap {summary['gap']:.1%}"
-    if summary.get("locked") and summary["gap"] is not None:
+    if summary.get("locked") and summary["gap"] is not None and not summary.get("trivial_bound"):
         quality += " beside the locked beams"
     longitude = f"{abs(summary['longitude']):g}°{'W' if summary['longitude'] < 0 else 'E'}"
     return f"{_service(summary)} from {longitude}: {summary['objective']} {summary['value']:.4g} deg², {quality}."

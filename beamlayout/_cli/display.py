@@ -76,9 +76,11 @@ def print_summary(
         status = "optimal (proven, gap 0%)"
     elif summary["bound"] is None:
         status = "feasible (no bound)"
+    elif summary["trivial_bound"]:
+        status = "feasible (no useful bound; to judge the layout, compare other seeds)"
     else:
         status = f"feasible (bound {summary['bound']:.6f}, gap {summary['gap']:.1%})"
-    if summary["locked"] and summary["bound"] is not None:
+    if summary["locked"] and summary["bound"] is not None and not summary["trivial_bound"]:
         status += f" among layouts that keep the locked {beams_named(summary['locked'])}"
     rows = {"Served": served_text(summary)}
     if options["priority_field"]:

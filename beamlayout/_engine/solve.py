@@ -96,6 +96,7 @@ def solve_problem(
         locked=tuple(locks.beams.ids.tolist()),
         priority_served=priority_served(table, beam_of),
         power=values["power"],
+        trivial_bound=search.bound_is_trivial,
     )
     layout = LayoutData(problem, *build_tables(problem, obstacles, beams, beam_of), run)
     if violations := layout.violations():

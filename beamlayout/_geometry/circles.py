@@ -49,17 +49,26 @@ def shapes_of(hulls: Hulls) -> Shapes:
 
 def group_circles(shapes: Shapes, group_of: np.ndarray, groups: int) -> np.ndarray:
     """Each group's smallest circle as a row of x, y and radius. Shapes in group -1 are left out; no group is empty."""
+    return resting_circles(shapes, group_of, groups)[0]
+
+
+def resting_circles(shapes: Shapes, group_of: np.ndarray, groups: int) -> tuple[np.ndarray, np.ndarray]:
+    """As `group_circles`, with each circle's basis."""
     order = np.argsort(group_of, kind="stable").astype(np.int64)
-    circles = np.empty((groups, 3))
-    _fill_circles(shapes, order, np.searchsorted(group_of[order], np.arange(groups + 1)).astype(np.int64), circles)
-    return circles
+    bounds = np.searchsorted(group_of[order], np.arange(groups + 1)).astype(np.int64)
+    circles, basis = np.empty((groups, 3)), np.empty((groups, 3), np.int64)
+    _fill_circles(shapes, order, bounds, circles, basis)
+    return circles, basis
 
 
 @kernel
-def _fill_circles(shapes: Shapes, order: np.ndarray, bounds: np.ndarray, circles: np.ndarray) -> None:
+def _fill_circles(
+    shapes: Shapes, order: np.ndarray, bounds: np.ndarray, circles: np.ndarray, basis: np.ndarray
+) -> None:
     for group in range(len(circles)):
         circle = smallest_circle(shapes, order[bounds[group] : bounds[group + 1]])
         circles[group, 0], circles[group, 1], circles[group, 2] = circle.x, circle.y, circle.radius
+        basis[group, 0], basis[group, 1], basis[group, 2] = circle.a, circle.b, circle.c
 
 
 @inner

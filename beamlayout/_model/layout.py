@@ -91,6 +91,7 @@ class LayoutData:
             "value": value,
             "bound": bound if bound is None else min(bound, value),
             "gap": None if bound is None or not value else max(0.0, 1 - bound / value),
+            "trivial_bound": bool(run.trivial_bound and bound is not None and not optimal),
             "status": "optimal" if optimal else "feasible",
             **self.scores,
             "frequency": options.frequency,

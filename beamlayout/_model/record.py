@@ -87,6 +87,7 @@ def decode_record(table: pd.DataFrame) -> dict[str, Any]:
 def run_of(record: dict[str, Any]) -> Run:
     options = SearchOptions(**SearchOptions.among(record))
     try:
+        history = tuple(_step(*step) for step in record["history"] or ())
         return Run(
             options=options,
             served=int(record["served"]),
@@ -99,16 +100,25 @@ def run_of(record: dict[str, Any]) -> Run:
             source={name: [*map(str, record[name] or ())] for name in ("inputs", "input_digests")}
             | ReadOptions.among(record),
             warnings=tuple(map(str, record["warnings"] or ())),
-            history=tuple(_step(*step) for step in record["history"] or ()),
+            history=history,
             version=str(record["package_version"]),
             locked=tuple(map(int, record["locked"] or ())),
             priority_served=_optional(record.get("priority_served")),
             power=_optional(record.get("power")),
+            trivial_bound=_is_trivial(record, history),
         )
     except KeyError as error:
         raise _edited(f"lacks the column {error}") from None
     except (TypeError, ValueError, OverflowError):
         raise _edited("has a summary value that is missing or of the wrong kind") from None
+
+
+def _is_trivial(record: dict[str, Any], history: tuple[Step, ...]) -> bool:
+    """A file without the column has a trivial bound if the search never raised its first."""
+    if record.get("trivial_bound") is not None:
+        return bool(record["trivial_bound"])
+    bounds = [step.bound for step in history if step.bound is not None]
+    return len(bounds) > 1 and bounds[0] == bounds[-1] == record["bound"] and record["status"] != "optimal"
 
 
 def _step(seconds: Any, served: Any, value: Any, bound: Any) -> Step:

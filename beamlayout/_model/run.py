@@ -34,3 +34,4 @@ class Run:
     # As solved too. Format version 1 has no priorities.
     priority_served: float | None = None
     power: float | None = None
+    trivial_bound: bool = False  # the bound rests on the regions' own sizes alone, so its gap says nothing

@@ -4,13 +4,14 @@ A smallest circle rests on at most three points, and so on at most three regions
 that includes the support and lies inside the circle has that same circle. So there are O(n³) beams, not 2ⁿ.
 """
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import SolverError
-from .._geometry.circles import Shapes, holds, smallest_circle
+from .._geometry.circles import Shapes, holds, resting_circles, smallest_circle
 from .._jit import inner, kernel
 from .._model.rules import TOLERANCE, Rules, fits, margins
 from . import bits
@@ -25,9 +26,10 @@ class Candidates(NamedTuple):
     discs: np.ndarray  # x, y and beam radius
     support: np.ndarray  # three regions, padded with -1
     cover: np.ndarray  # as bit sets: the regions inside the smallest circle, the support among them
+    reach: np.ndarray  # that circle's radius
 
     def take(self, rows: np.ndarray) -> "Candidates":
-        return Candidates(self.discs[rows], self.support[rows], self.cover[rows])
+        return Candidates(*(column[rows] for column in self))
 
 
 class TooManyBeamsError(SolverError):
@@ -37,6 +39,26 @@ class TooManyBeamsError(SolverError):
             f"up to {MOST_BEAMS:,} beams, about 230 regions). Use --method auto, or shorten the list with "
             "--max-radius or --group-by."
         )
+
+
+class Listing:
+    """The list of all beams, made once, by whichever worker first asks."""
+
+    def __init__(self, instance: Instance, stopped: Callable[[], bool]) -> None:
+        self._instance, self._stopped = instance, stopped
+        self._lock = threading.Lock()
+        self._beams: Candidates | None = None
+        self.too_many = False
+
+    def beams(self) -> Candidates | None:
+        """None if they are too many, or the search has been stopped."""
+        with self._lock:
+            if self._beams is None and not self.too_many:
+                try:
+                    self._beams = all_candidates(self._instance, self._stopped)
+                except TooManyBeamsError:
+                    self.too_many = True
+            return self._beams
 
 
 def all_candidates(instance: Instance, stopped: Callable[[], bool]) -> Candidates | None:
@@ -60,7 +82,11 @@ def all_candidates(instance: Instance, stopped: Callable[[], bool]) -> Candidate
         if stopped():
             return None
         parts.append(beams_over(instance, triples[start : min(count, start + 20_000)]))
-    return _beside_locks(instance, Candidates(*(np.concatenate(columns) for columns in zip(*parts, strict=True))))
+    return _beside_locks(instance, joined(parts))
+
+
+def joined(parts: Sequence[Candidates]) -> Candidates:
+    return Candidates(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 
 
 def rows_of(candidates: Candidates, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
@@ -75,6 +101,19 @@ def rows_of(candidates: Candidates, solution: Solution) -> tuple[np.ndarray, np.
             rows.append(row)
             beams.append(beam)
     return np.array(rows, np.int64), np.array(beams, np.int64)
+
+
+def supported_circles(shapes: Shapes, group_of: np.ndarray, groups: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each group's smallest circle, and its support."""
+    circles, basis = resting_circles(shapes, group_of, groups)
+    return circles, supports_of(shapes, basis)
+
+
+def supports_of(shapes: Shapes, basis: np.ndarray) -> np.ndarray:
+    """The regions that own each row of three points, in falling order, with -1 in place of a repeat."""
+    regions = np.sort(np.searchsorted(shapes.starts, basis, "right") - 1, axis=1)
+    regions[:, 1:][regions[:, 1:] == regions[:, :-1]] = -1
+    return -np.sort(-regions, axis=1)
 
 
 def _near_pairs(instance: Instance) -> np.ndarray:
@@ -106,7 +145,7 @@ def beams_over(instance: Instance, groups: np.ndarray) -> Candidates:
     _fit_groups(instance.shapes, instance.rules, np.ascontiguousarray(groups, np.int64), circles, cover, allowed)
     support = np.full((len(groups), 3), -1)
     support[:, : groups.shape[1]] = groups[:, :3]
-    return Candidates(instance.discs(circles), support, cover).take(allowed)
+    return Candidates(instance.discs(circles), support, cover, circles[:, 2]).take(allowed)
 
 
 @kernel

@@ -23,6 +23,29 @@ def conflict_cliques(discs: np.ndarray, kappa: float, support: np.ndarray | None
     return cliques
 
 
+def widened(discs: np.ndarray, kappa: float, cliques: list[np.ndarray]) -> list[np.ndarray]:
+    """Each clique with further beams, until no other conflicts with them all. The largest beams are tried first."""
+    order = np.argsort(-discs[:, 2], kind="stable")
+    adjacent, scratch = bits.empty_sets(len(discs), len(discs)), bits.empty_sets(len(discs), len(discs))
+    _link(discs[order], kappa, np.full((len(discs), 3), -1), adjacent, scratch)
+    place, members = np.argsort(order), np.empty(len(discs), np.int64)
+    return [order[members[: _widen(adjacent, place[clique], scratch[0], members)]] for clique in cliques]
+
+
+@kernel
+def _widen(adjacent: np.ndarray, clique: np.ndarray, eligible: np.ndarray, members: np.ndarray) -> int:
+    for word in range(len(eligible)):
+        eligible[word] = ~np.uint64(0)
+    size, beam = 0, clique[0]
+    while beam >= 0:
+        members[size] = beam
+        size += 1
+        for word in range(len(eligible)):
+            eligible[word] &= adjacent[beam, word]
+        beam = clique[size] if size < len(clique) else bits.first_shared(eligible, eligible)
+    return size
+
+
 @kernel
 def _link(discs: np.ndarray, kappa: float, support: np.ndarray, adjacent: np.ndarray, uncovered: np.ndarray) -> None:
     for a in range(len(discs)):

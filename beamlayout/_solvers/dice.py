@@ -9,6 +9,11 @@ def new_dice(generator: np.random.Generator) -> np.ndarray:
     return generator.integers(2**63, size=1, dtype=np.uint64)
 
 
+def around(generator: np.random.Generator, typical: float, factor: float) -> float:
+    """Between `typical` over the factor and times it, evenly on a logarithmic scale."""
+    return float(typical * factor ** (2 * generator.random() - 1))
+
+
 @inner
 def uniform(dice: np.ndarray) -> float:
     """In [0, 1)."""

@@ -1,6 +1,6 @@
-"""The complete method: the prover never yields its worker, and annealing only supplies the layouts to beat."""
+"""The complete method: the prover never yields its worker, and local search only supplies the layouts to beat."""
 
-from .candidates import all_candidates
+from .candidates import Listing, TooManyBeamsError
 from .hybrid import Hybrid, bound_by_sizes
 from .proof.outlook import Outlook
 from .search import Search
@@ -10,7 +10,9 @@ def run(search: Search) -> None:
     bound_by_sizes(search)
     if search.optimal:
         return
-    candidates = all_candidates(search.instance, lambda: search.budget.out_of_time)
+    listing = Listing(search.instance, lambda: search.budget.out_of_time)
+    if listing.beams() is None and listing.too_many:
+        raise TooManyBeamsError(search.instance.size)
     # With cores to spare, they go to CP-SAT.
-    annealers = search.workers if search.workers < 6 else 2
-    Hybrid(search, lambda: candidates, dict.fromkeys(Outlook, 1.0), annealers).run()
+    searchers = search.workers if search.workers < 6 else 2
+    Hybrid(search, listing, dict.fromkeys(Outlook, 1.0), searchers).run()

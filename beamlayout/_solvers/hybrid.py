@@ -1,28 +1,28 @@
-"""Annealers on every worker, and a prover that takes turns with one of them. `auto` and `exact` differ in its turn."""
+"""Local searches on every worker, and a prover that takes turns with one. `auto` and `exact` differ in its turn."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
-from .annealing.annealer import Annealer, Task
-from .annealing.evolution import Evolution
 from .budget import SECONDS_PER_ITERATION
-from .candidates import Candidates
-from .instance import Instance, Solution
+from .candidates import Listing
+from .evolution.evolution import Evolution
+from .evolution.jobs import Job, Result, Worker, moves_of
 from .proof.goals import obvious_bound
 from .proof.outlook import Outlook
 from .search import Search
 
 _MOVES_PER_ITERATION = 400
-_HEAD_START = 0.3  # seconds for the annealers alone: a good layout is what makes a proof quick
+_HEAD_START = 0.3  # seconds for the local searches alone: a good layout is what makes a proof quick
+_SETTLED = 4  # times as long as the best layout took: a search that has found no better by then yields to the prover
 # Seconds of recombination for each second of proving.
-_RECOMBINING = {Outlook.BOUND: 0.15, Outlook.PROOF: 0.02, Outlook.LITTLE: 1.0, Outlook.NOTHING: 0.0}
+_RECOMBINING = {Outlook.BOUND: 0.15, Outlook.PROOF: 0.02, Outlook.LITTLE: 0.2, Outlook.NOTHING: 0.0}
 
 
 def bound_by_sizes(search: Search) -> None:
     """The weakest bound, but a proof where each region can have its own beam."""
     instance, worth = search.instance, search.best.worth
-    search.prove_bound(obvious_bound(instance, instance.objective, worth))
+    search.prove_trivial_bound(obvious_bound(instance, instance.objective, worth))
     search.prove_summed_bound(obvious_bound(instance, instance.summed_objective, worth))
 
 
@@ -30,16 +30,17 @@ class Hybrid:
     def __init__(
         self,
         search: Search,
-        list_beams: Callable[[], Candidates | None],
+        listing: Listing,
         share: Mapping[Outlook, float],
-        annealers: int,
+        searchers: int,
     ) -> None:
         """`share` is the part of one worker's time that the prover gets, by its outlook."""
-        self._search, self._list_beams, self._share = search, list_beams, share
-        self._evolution = Evolution(search)
-        self._annealers: list[Annealer | None] = [None] * annealers
+        self._search, self._listing, self._share = search, listing, share
+        self._evolution = Evolution(search, listing)
+        self._workers = [Worker(search.instance, search.budget) for _ in range(searchers)]
         self._proving: Iterator[float] | None = self._prover_steps()
         self._proving_seconds, self._outlook, self._bounded = 0.0, Outlook.BOUND, 0
+        self._best, self._best_since = search.best, 0.0
 
     def run(self) -> None:
         if self._search.budget.iterations is None:
@@ -50,7 +51,7 @@ class Hybrid:
     def _run_freely(self) -> None:
         threads = [
             threading.Thread(target=self._work, args=(worker,), name=f"beamlayout-worker-{worker}", daemon=True)
-            for worker in range(len(self._annealers))
+            for worker in range(len(self._workers))
         ]
         for thread in threads:
             thread.start()
@@ -66,47 +67,47 @@ class Hybrid:
                     self._prove()
                     self._proving_seconds += budget.seconds - began
                 else:
-                    instance, task = self._evolution.next_task()
-                    self._accept(instance, self._anneal(worker, instance, task))
+                    job = self._evolution.next_job()
+                    self._accept(job, self._workers[worker].do(job))
         except Exception as failure:
             self._search.report_failure(failure)
 
     def _run_in_rounds(self) -> None:
         """Tasks are dealt and their results taken in a fixed order, and no clock is read, so that the run repeats."""
-        budget, workers = self._search.budget, range(len(self._annealers))
+        budget, workers = self._search.budget, range(len(self._workers))
         with ThreadPoolExecutor(len(workers), "beamlayout-worker") as pool:
             while not budget.exhausted:
                 if self._provers_turn(budget.spent * SECONDS_PER_ITERATION):
                     self._proving_seconds += (seconds := self._prove())
                     budget.spent += seconds / SECONDS_PER_ITERATION
                     continue
-                dealt = [self._evolution.next_task() for _ in workers]
-                running = [pool.submit(self._anneal, worker, *dealt[worker]) for worker in workers]
-                for (instance, task), result in zip(dealt, running, strict=True):
-                    budget.spent += task.schedule.moves / _MOVES_PER_ITERATION / len(workers)
+                dealt = [self._evolution.next_job() for _ in workers]
+                running = [pool.submit(self._workers[worker].do, dealt[worker]) for worker in workers]
+                for job, result in zip(dealt, running, strict=True):
+                    budget.spent += moves_of(job) / _MOVES_PER_ITERATION / len(workers)
                     try:
-                        self._accept(instance, result.result())
+                        self._accept(job, result.result())
                     except Exception as failure:
                         self._search.report_failure(failure)
 
-    def _anneal(self, worker: int, instance: Instance, task: Task) -> Solution | None:
-        annealer = self._annealers[worker]
-        if annealer is None or annealer.instance is not instance:
-            annealer = self._annealers[worker] = Annealer(instance)
-        return annealer.run(task, self._search.budget)
-
-    def _accept(self, instance: Instance, layout: Solution | None) -> None:
-        self._evolution.accept(instance, layout)
+    def _accept(self, job: Job, result: Result) -> None:
+        self._evolution.accept(job, result)
         if (worth := self._search.best.worth) > self._bounded:
             self._bounded = worth
             bound_by_sizes(self._search)
 
     def _provers_turn(self, seconds: float) -> bool:
-        share = self._share[self._outlook] * (1.0 if self._search.workers > 1 else 0.6)
+        if self._search.best is not self._best:
+            self._best, self._best_since = self._search.best, seconds
+        share = self._share[self._outlook]
+        if self._search.workers == 1:
+            share *= 0.6
+        elif self._outlook is not Outlook.BOUND and seconds > _SETTLED * (self._best_since + 1):
+            share = 1.0
         return self._proving is not None and self._proving_seconds < share * (seconds - _HEAD_START)
 
     def _prove(self) -> float:
-        """One step. If the prover ends or fails, its worker goes back to annealing."""
+        """One step. If the prover ends or fails, its worker goes back to searching."""
         assert self._proving is not None
         try:
             return next(self._proving)
@@ -118,14 +119,14 @@ class Hybrid:
         return 0.0
 
     def _prover_steps(self) -> Iterator[float]:
-        if (candidates := self._list_beams()) is None:
+        if (candidates := self._listing.beams()) is None:
             return
         # Imported only now: OR-Tools takes a while to load, and a first layout should not wait for it.
         from .proof.prover import Prover
         from .proof.recombination import Recombination
 
         search, evolution = self._search, self._evolution
-        prover = Prover(search, candidates, evolution.elite, evolution.adopt, search.workers - len(self._annealers) + 1)
+        prover = Prover(search, candidates, evolution.elite, evolution.adopt, search.workers - len(self._workers) + 1)
         recombination, credit = Recombination(search, candidates, evolution.adopt), -0.1
         for seconds in prover.steps():
             self._outlook = prover.outlook

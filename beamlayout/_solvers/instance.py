@@ -62,6 +62,11 @@ class Instance:
         return self.worth / max(1, int(np.count_nonzero(self.priority))) or 1.0
 
     @cached_property
+    def traced_demand(self) -> np.ndarray:
+        """The demand over its mean, and never nothing: a trace keeps a mean defined where the served have none."""
+        return np.maximum(self.demand / (self.demand.mean() or 1), 1e-7 * self.count)
+
+    @cached_property
     def anchors(self) -> np.ndarray:
         return np.flatnonzero(self.lock >= 0)
 

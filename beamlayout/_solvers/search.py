@@ -11,6 +11,7 @@ from .budget import Budget
 from .instance import SAME_VALUE, Instance, Solution
 
 PROOF_TOLERANCE = 1e-6  # relative gap that counts as closed; the exact model rounds its costs well below it
+_BARELY = 1e-3  # relative gain over the trivial bound that tells nothing more
 _HISTORY_STEP = 0.01  # share of the time so far within which steps of the history are merged
 
 
@@ -26,7 +27,7 @@ class Search:
         self.warnings: list[str] = []
         self.history: list[Step] = []
         self._bound: float | None = None
-        self._summed_bound = 0.0
+        self._summed_bound = self._trivial_bound = 0.0
         self._closed = False
         self._lock = threading.Lock()
 
@@ -41,6 +42,10 @@ class Search:
     def bound(self) -> float | None:
         """No layout of smallest covering beams that is worth as much as the best has a lower value."""
         return None if self._bound is None else min(self._bound, self.best.value)
+
+    @property
+    def bound_is_trivial(self) -> bool:
+        return self._bound is not None and self._bound <= self._trivial_bound * (1 + _BARELY) and not self.optimal
 
     @property
     def optimal(self) -> bool:
@@ -74,6 +79,11 @@ class Search:
             if (self._bound is None or bound > self._bound) and not self._closed:
                 self._bound = float(bound)
                 self._note()
+
+    def prove_trivial_bound(self, bound: float) -> None:
+        """One that rests on the regions' own sizes alone."""
+        self._trivial_bound = max(self._trivial_bound, bound)
+        self.prove_bound(bound)
 
     def prove_summed_bound(self, bound: float) -> None:
         """On the summed objective. Under `largest`, it need only hold for the layouts whose largest beam is least."""

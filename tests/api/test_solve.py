@@ -187,7 +187,7 @@ def test_a_start_from_other_regions_is_refused(france_layout):
 def test_msrs_warns_of_one_huge_beam_among_tiny_ones(west_europe):
     def warnings(**options):
         problem = bl.Problem(west_europe.regions, longitude=9, objective="msrs", **options)
-        return [text for text in bl.solve(problem, iterations=700, workers=1).summary()["warnings"] if "huge" in text]
+        return [text for text in bl.solve(problem, iterations=1500, workers=1).summary()["warnings"] if "huge" in text]
 
     (warning,) = warnings()
     assert "--max-radius" in warning
@@ -203,15 +203,6 @@ def test_solve_names_a_wrong_argument(france):
 def test_a_search_that_finds_nothing_says_so(west_europe):
     (warning,) = bl.solve(west_europe, method="merge-split", time_limit=1e-6).summary()["warnings"]
     assert "did not improve on the simple layout" in warning
-
-
-def test_a_weak_bound_is_explained():
-    problem = bl.Problem(
-        squares(*[(x / 4, y / 4) for x in range(25) for y in range(16)], size=0.25).drop(columns="name")
-    )
-    summary = bl.solve(problem, iterations=500, workers=1).summary()
-    assert 0 < summary["bound"] < summary["value"]
-    assert any("bound rests on their sizes alone" in warning for warning in summary["warnings"])
 
 
 @pytest.mark.parametrize(("limit", "preparation", "left"), [(30, 2, 30), (30, 4, 28.5), (30, 600, 22.5), (1, 9, 1)])

@@ -38,8 +38,7 @@ class Annealer:
             state[name] = value
         state["spread"] = np.sqrt(circles[:, :2].var(axis=0).sum())
         regions = state["regions"][:size]
-        # A trace of demand keeps the mean defined where the regions served have none.
-        regions["demand"] = np.maximum(instance.demand / (instance.demand.mean() or 1), 1e-7 * instance.count)
+        regions["demand"] = instance.traced_demand
         regions["priority"], regions["lock"] = instance.priority, instance.lock
         regions["key"] = np.random.default_rng(0).integers(1, 2**64, size, dtype=np.uint64)
         state["by_x"][:size] = np.argsort(circles[:, 0], kind="stable")

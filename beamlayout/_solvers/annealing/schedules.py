@@ -6,6 +6,7 @@ values are for 100 regions. With more, each region counts for less of the object
 
 import numpy as np
 
+from ..dice import around
 from .loop import Schedule
 
 _MOST_SLACK = 0.08
@@ -21,26 +22,26 @@ def heat(regions: int) -> float:
 
 def for_fresh_start(regions: int, generator: np.random.Generator) -> Schedule:
     return Schedule(
-        moves=int(_around(generator, _FRESH_MOVES * max(0.1, regions / 100), 1.6)),
-        first_temperature=_around(generator, 0.012, 2) * heat(regions),
-        last_temperature=_around(generator, 0.003, 2) * heat(regions),
-        penalty=_around(generator, 0.7, 3) * heat(regions),
-        tightening=_around(generator, 7, 2),
-        valid_share=_around(generator, 0.55, 1.4),
+        moves=int(around(generator, _FRESH_MOVES * max(0.1, regions / 100), 1.6)),
+        first_temperature=around(generator, 0.012, 2) * heat(regions),
+        last_temperature=around(generator, 0.003, 2) * heat(regions),
+        penalty=around(generator, 0.7, 3) * heat(regions),
+        tightening=around(generator, 7, 2),
+        valid_share=around(generator, 0.55, 1.4),
         slack=_slack(generator, _FRESH_SLACK),
     )
 
 
-def for_improving(regions: int, workers: int, generator: np.random.Generator) -> Schedule:
+def for_improving(regions: int, beams: int, workers: int, generator: np.random.Generator) -> Schedule:
     """Short runs find more in the same time. With many workers they are longer, or Python would be the bottleneck."""
-    temperature, slack = _around(generator, 0.0025, 3.5), _slack(generator, _SLACK)
-    moves = _MOVES * max(0.6, (regions / 100) ** _LONGER, workers / 3) * (2 if slack else 1)
+    temperature, slack = around(generator, 0.0025, 3.5), _slack(generator, _SLACK)
+    moves = _MOVES * max(0.6, min(regions / 100, max(3, beams / 25)) ** _LONGER, workers / 3) * (2 if slack else 1)
     return Schedule(
-        moves=int(_around(generator, moves, 2)),
+        moves=int(around(generator, moves, 2)),
         first_temperature=temperature * heat(regions),
         last_temperature=min(temperature, 0.001) * heat(regions),
-        penalty=_around(generator, 0.6, 3) * heat(regions),
-        tightening=_around(generator, 5, 2),
+        penalty=around(generator, 0.6, 3) * heat(regions),
+        tightening=around(generator, 5, 2),
         valid_share=0.75,
         slack=slack,
     )
@@ -48,12 +49,12 @@ def for_improving(regions: int, workers: int, generator: np.random.Generator) ->
 
 def for_serving_more(like: Schedule, regions: int, generator: np.random.Generator) -> tuple[Schedule, float]:
     """A run that trades unserved regions against conflicts, so hot that the objective barely counts; and their cost."""
-    cost = _around(generator, 10 / regions, 3)
+    cost = around(generator, 10 / regions, 3)
     schedule = like._replace(
         moves=2 * like.moves,
-        first_temperature=_around(generator, 0.25, 1.5) * cost,
+        first_temperature=around(generator, 0.25, 1.5) * cost,
         last_temperature=0.03 * cost,
-        penalty=_around(generator, 10, 2) * cost,
+        penalty=around(generator, 10, 2) * cost,
     )
     return schedule, cost
 
@@ -61,11 +62,7 @@ def for_serving_more(like: Schedule, regions: int, generator: np.random.Generato
 def for_shrinking(largest: float, generator: np.random.Generator) -> tuple[float, float]:
     """A target for the largest beam, and the cost of passing it. Runs that aim no lower improve the other beams."""
     cut = _MOST_CUT * generator.random() ** 2 if generator.random() < _CUTTING else 0.0
-    return largest * (1 - cut), _around(generator, _EXCESS_COST, 3)
-
-
-def _around(generator: np.random.Generator, typical: float, factor: float) -> float:
-    return float(typical * factor ** (2 * generator.random() - 1))
+    return largest * (1 - cut), around(generator, _EXCESS_COST, 3)
 
 
 def _slack(generator: np.random.Generator, chance: float) -> float:

@@ -15,7 +15,7 @@ from ..instance import Solution
 from ..search import Search
 from ..selection import effort_within
 from .goals import Goal
-from .model import solve_model
+from .model import Clues, solve_model
 from .outlook import Outlook
 from .pricing import Certificate
 from .relaxation import Relaxation
@@ -25,6 +25,7 @@ _CORE_GROWTH = 2
 _LARGEST_CORE = 6_000  # past this, the cliques alone take gigabytes
 _WITHIN_REACH = 1_200  # beams left by the bound, up to which a proof is worth most of a worker's time
 _FIRST_ROUND = 8.0  # seconds; doubled each time that it is not enough
+_NEXT_ROUND = 12  # times as long as the last, about
 _SUGGESTED = 10  # layouts whose beams the relaxation starts from
 
 Steps = Iterator[float]  # each step yields a rough, repeatable estimate of the seconds that it took
@@ -37,6 +38,7 @@ class Question:
     candidates: Candidates
     goal: Goal
     certificate: Certificate
+    points: np.ndarray  # the crowded ones
     floor: float  # proven: no layout costs less
 
     def beams_left(self, ceiling: float) -> np.ndarray:
@@ -66,7 +68,7 @@ class Inquiry:
             yield relaxation.round_seconds
             if settled:
                 break
-        return Question(relaxation.candidates, goal, certificate, certificate.bound)
+        return Question(relaxation.candidates, goal, certificate, relaxation.points, certificate.bound)
 
     def integer_round(self, question: Question, ceiling: float) -> float:
         """Raise the question's floor towards `ceiling`, or find a layout below it. Returns the seconds, like a step."""
@@ -87,10 +89,12 @@ class Inquiry:
             search.budget,
             effort_within(search, seconds, self._workers, self._generator),
             self._offer,
+            Clues([search.best, *self._elite()[:3]], question.points),
         )
         question.floor = max(question.floor, outcome.bound)
         if not outcome.finished:
             self._patience *= 2
         elif len(rows) >= self._core:
+            self._patience = max(self._patience, _NEXT_ROUND * outcome.seconds)
             self._core *= _CORE_GROWTH
         return outcome.seconds

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._jit import inner, kernel
+from ..._jit import inner, kernel, vectorised
 from ..._model.rules import TOLERANCE, Rules
 from .. import bits
 from ..candidates import Candidates
@@ -43,7 +43,7 @@ def certify(instance: Instance, candidates: Candidates, goal: Goal, points: np.n
     size, rules = instance.size, instance.rules
     surplus, shortfall = np.empty(len(candidates.discs)), np.zeros(size)
     paid = prices.points > 0
-    tolls = np.column_stack([points[paid], prices.points[paid]])
+    tolls = np.vstack([points[paid].T, prices.points[paid]]).copy()
     _price(candidates, goal, rules.kappa, prices.regions, tolls, float(prices.beam), surplus, shortfall)
     earned = least_sum(instance, goal.least_worth, prices.regions)
     capacity = rules.reflectors * prices.points.sum() + rules.max_beams * prices.beam
@@ -62,7 +62,7 @@ def _price(
     shortfall: np.ndarray,
 ) -> None:
     """Each beam's reduced cost with its best regions, and each region's worst share of one that it supports."""
-    discs, support, cover = candidates
+    discs, support, cover, _ = candidates
     for beam in range(len(discs)):
         x, y, square = discs[beam, 0], discs[beam, 1], discs[beam, 2] ** 2
         cost = goal.beam_square * square + goal.beam_fixed + beam_price
@@ -77,12 +77,19 @@ def _price(
             if region >= 0:
                 cost += max(0.0, goal.region_square[region] * square + goal.region_fixed[region] - earnings[region])
                 supports += 1
-        keep_out = max(0.0, kappa * discs[beam, 2] - TOLERANCE) ** 2
-        for point in range(len(tolls)):
-            cost += tolls[point, 2] * ((tolls[point, 0] - x) ** 2 + (tolls[point, 1] - y) ** 2 < keep_out)
+        cost += _toll(tolls[0], tolls[1], tolls[2], x, y, max(0.0, kappa * discs[beam, 2] - TOLERANCE) ** 2)
         surplus[beam] = cost
         for region in support[beam, :supports]:
             shortfall[region] = min(shortfall[region], cost / supports)
+
+
+@vectorised
+def _toll(xs: np.ndarray, ys: np.ndarray, prices: np.ndarray, x: float, y: float, keep_out: float) -> float:
+    toll = 0.0
+    for point in range(len(prices)):
+        price = prices[point]
+        toll += price if (xs[point] - x) ** 2 + (ys[point] - y) ** 2 < keep_out else 0.0
+    return toll
 
 
 def keeps_out(discs: np.ndarray, points: np.ndarray, kappa: float) -> np.ndarray:

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+import numpy as np
+
 from ..candidates import Candidates
 from ..instance import SAME_VALUE, Solution
 from ..search import Search
+from .ascent import Ascent
 from .goals import has_fixed_divisor, scoring_below, serving_more_than
 from .inquiry import Inquiry, Question, Steps
 from .largest import LargestBeam
@@ -14,6 +17,9 @@ from .outlook import Outlook
 from .relaxation import Relaxation
 
 _RATIO_ROUNDS = 4
+_LARGE = 60_000  # beams, past which the linear program is slow
+_SECONDS_PER_BEAM = 1e-3  # of the search, in which its share of the time solves it
+_ASCENDING = 0.16  # share of one worker's time
 
 
 class Prover:
@@ -31,19 +37,24 @@ class Prover:
         self._largest = (
             LargestBeam(search, candidates, self._inquiry) if search.instance.objective == "largest" else None
         )
+        self._is_large, self._ascending, self._ascended = len(candidates.discs) > _LARGE, False, False
         self._count: Question | None = None  # can more be served?
         self._values: list[Question] = []  # can as much be served with a lower value?
         self._counted = self._valued = search.best  # the best layouts when those were asked
 
     @property
     def outlook(self) -> Outlook:
+        if self._is_large and not self._ascending and self._inquiry.outlook is Outlook.BOUND:
+            return Outlook.LITTLE
         return self._inquiry.outlook
 
     def steps(self) -> Steps:
         search = self._search
         while not search.budget.out_of_time and self.outlook is not Outlook.NOTHING:
             counting = search.best.worth < search.most_worth
-            if counting and not self._count:
+            if self._would_ascend():
+                yield from self._ascend()
+            elif counting and not self._count:
                 yield from self._relax_count()
             elif self._largest:
                 yield from self._settle_largest(self._largest, counting=counting)
@@ -51,6 +62,25 @@ class Prover:
                 yield from self._relax_values()
             else:
                 yield self._count_round() if counting else self._value_round()
+
+    def _would_ascend(self) -> bool:
+        instance, worth = self._search.instance, self._search.best.worth
+        whole = worth == instance.worth and bool(instance.priority.all()) and has_fixed_divisor(instance, worth)
+        return self._is_large and whole and not self._ascended and not self._largest
+
+    def _ascend(self) -> Steps:
+        """For as many rounds as suit the budget. The linear program follows only if it has the time to do better."""
+        search, candidates, value = self._search, self._relaxation.candidates, self._search.best.summed_value
+        goal = scoring_below(search.instance, search.best.worth, value)[0]
+        ascent = Ascent(search.instance, candidates, goal, search.generator(4))
+        rounds = int(np.clip(_ASCENDING * search.budget.seconds_of_work_left / ascent.round_seconds, 15, 250))
+        self._ascending = self._ascended = True
+        for certificate in ascent.rounds(rounds, lambda: search.best.summed_value / value / len(search.best.discs)):
+            self._report_value(value, certificate.bound)
+            yield ascent.round_seconds
+        self._ascending = False
+        if search.budget.seconds_of_work_left < _SECONDS_PER_BEAM * len(candidates.discs):
+            self._inquiry.outlook = Outlook.NOTHING
 
     def _settle_largest(self, largest: LargestBeam, *, counting: bool) -> Steps:
         """Once the largest beam is proven, what is left is the summed objective over the beams that are no larger."""

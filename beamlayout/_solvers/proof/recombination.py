@@ -9,7 +9,7 @@ from ..instance import SAME_VALUE, Solution
 from ..search import Search
 from ..selection import effort_within
 from .goals import Goal, scoring_below, serving_more_than
-from .model import margin_of, solve_model
+from .model import Clues, margin_of, solve_model
 
 _SECONDS = 0.6  # for one try; the number of parents is adjusted until it is just enough
 
@@ -29,7 +29,14 @@ class Recombination:
         beams, goal = self._task(beams, best)
         effort = effort_within(search, _SECONDS, 1, self._generator)
         outcome = solve_model(
-            search.instance, beams, goal, -margin_of(search.instance), search.budget, effort, self._offer
+            search.instance,
+            beams,
+            goal,
+            -margin_of(search.instance),
+            search.budget,
+            effort,
+            self._offer,
+            Clues(parents, None),
         )
         self._parents = max(2, min(len(elite), self._parents + (3 if outcome.finished else -3)))
         return outcome.seconds

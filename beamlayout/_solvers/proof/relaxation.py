@@ -17,6 +17,7 @@ from .pricing import Certificate, Prices, certify, crowded_points, keeps_out
 from .program import Optimum, Program
 
 _NEW_COLUMNS = 60
+_RANKED = 40_000  # beams, at most, that they are chosen from
 _NEW_POINTS = 8
 _PRUNE_AT, _PRUNE_TO = 4, 2  # columns for each row
 _SMOOTHING = 0.6  # share of the best prices so far in those tried next, which damps their swings
@@ -30,7 +31,7 @@ class Relaxation:
         self._instance, self.candidates, self._budget = instance, candidates, budget
         self._beams = np.empty(0, np.int64)  # by column, like `_serves` and `shares`
         self._serves = np.empty((0, instance.size), bool)
-        self._points = np.empty((0, 2))
+        self.points = np.empty((0, 2))
         self.shares = np.empty(0)
         self.round_seconds = 0.0  # a rough estimate that repeats
         self._lp: Program | None = None
@@ -50,7 +51,7 @@ class Relaxation:
         """Yield the best certificate so far after each round, until it is as good as the relaxation allows."""
         self._goal = goal
         self._rebuild()
-        anchor = Prices(goal.region_fixed.clip(max=0), np.zeros(len(self._points)), 0.0)
+        anchor = Prices(goal.region_fixed.clip(max=0), np.zeros(len(self.points)), 0.0)
         best, pruned_at = self._certify(anchor), np.inf
         yield best
         while not self._budget.out_of_time and (optimum := self._solve_program()):
@@ -62,7 +63,7 @@ class Relaxation:
                 beams, serves = self._promising_columns(certificate.surplus, tried, optimum.prices)
                 if len(beams):
                     break
-            rows = self._instance.size + len(self._points)
+            rows = self._instance.size + len(self.points)
             self.round_seconds = 0.003 + 3e-7 * (rows * len(self._beams) + len(self.candidates.discs))
             yield best
 
@@ -81,16 +82,16 @@ class Relaxation:
             self._extend(beams, serves, points)
 
     def _certify(self, prices: Prices) -> Certificate:
-        return certify(self._instance, self.candidates, self._goal, self._points, prices)
+        return certify(self._instance, self.candidates, self._goal, self.points, prices)
 
     def _prune(self, optimum: Optimum, anchor: Prices, columns: int) -> Prices:
         """Keep the best columns, and the points that are tight or priced. Returns `anchor` for those points."""
         rules = self._instance.rules
-        tight = keeps_out(self._discs, self._points, rules.kappa).T @ self.shares > rules.reflectors - 0.1
+        tight = keeps_out(self._discs, self.points, rules.kappa).T @ self.shares > rules.reflectors - 0.1
         needed = tight | (anchor.points > 1e-7)
         kept = np.sort(np.argsort(optimum.reduced_costs - self.shares, kind="stable")[:columns])
         self._beams, self._serves, self.shares = self._beams[kept], self._serves[kept], self.shares[kept]
-        self._points = self._points[needed]
+        self.points = self.points[needed]
         self._rebuild()
         return anchor._replace(points=anchor.points[needed])
 
@@ -110,16 +111,18 @@ class Relaxation:
         """The columns that are best at the prices tried, if they would also enter at the LP's own prices."""
         goal, size = self._goal, self._instance.size
         negative = np.flatnonzero(surplus < -1e-9)
+        if len(negative) > _RANKED:
+            negative = np.sort(negative[np.argpartition(surplus[negative], _RANKED)[:_RANKED]])
         ranked = negative[np.argsort(surplus[negative], kind="stable")]
         # The best beam on each supporting region, rather than the best overall, which are nearly the same beam.
         _, first = np.unique(self.candidates.support[ranked], return_index=True)
         beams = ranked[np.unique(first // 3)[:_NEW_COLUMNS]]
-        discs, support, cover = self.candidates.take(beams)
+        discs, support, cover, _ = self.candidates.take(beams)
         costs = goal.region_square * discs[:, 2:] ** 2 + goal.region_fixed
         serves = np.pad(bits.as_table(cover, size) & (costs < tried.regions), ((0, 0), (0, 1)))
         serves[np.arange(len(beams))[:, None], support] = True
         serves = serves[:, :size]
-        tolls = keeps_out(discs, self._points, self._instance.rules.kappa) @ actual.points
+        tolls = keeps_out(discs, self.points, self._instance.rules.kappa) @ actual.points
         entering = self._costs(discs, serves) - serves @ actual.regions + tolls + actual.beam < -1e-7
         return beams[entering], serves[entering]
 
@@ -143,8 +146,8 @@ class Relaxation:
         return self._lp.solve(self._budget, careful=True)
 
     def _rebuild(self) -> None:
-        beams, serves, points = self._beams, self._serves, self._points
-        self._beams, self._serves, self._points = beams[:0], serves[:0], points[:0]
+        beams, serves, points = self._beams, self._serves, self.points
+        self._beams, self._serves, self.points = beams[:0], serves[:0], points[:0]
         self._lp = Program(self._instance, self._goal)
         self._extend(beams, serves, points)
 
@@ -152,6 +155,6 @@ class Relaxation:
         assert self._lp is not None
         kappa, discs = self._instance.rules.kappa, self.candidates.discs[beams]
         self._lp.add_points(keeps_out(self._discs, points, kappa).T)
-        self._points = np.concatenate([self._points, points])
-        self._lp.add_columns(self._costs(discs, serves), serves, keeps_out(discs, self._points, kappa))
+        self.points = np.concatenate([self.points, points])
+        self._lp.add_columns(self._costs(discs, serves), serves, keeps_out(discs, self.points, kappa))
         self._beams, self._serves = np.concatenate([self._beams, beams]), np.concatenate([self._serves, serves])

@@ -16,9 +16,12 @@ from beamlayout._solvers import bits
 from beamlayout._solvers.candidates import beams_over
 from beamlayout._solvers.paper import merge_split
 from beamlayout._solvers.paper.dsatur import Colouring, dsatur
-from beamlayout._solvers.paper.matheuristic import Pool, layout_of, solve_ilp
+from beamlayout._solvers.paper.ilp import Ilp
+from beamlayout._solvers.paper.matheuristic import _first_hint, layout_of
 from beamlayout._solvers.paper.merging import Parameters, merge_until_colourable
+from beamlayout._solvers.paper.pool import Pool
 from beamlayout._solvers.selection import Effort
+from tests.factories import DATA
 from tests.solvers.small import assert_valid, box, colourable, instances, make_instance, new_search, patchwork
 
 
@@ -28,6 +31,15 @@ def our_colouring(graph):
     for a, b in graph.to_directed().edges:
         adjacent[a, b // 64] |= np.uint64(1 << b % 64)
     return dsatur(adjacent, np.arange(size), colouring), colouring.colours.tolist()
+
+
+def solve_ilp(search, beams, hint, effort):
+    covers = bits.as_table(beams.cover, search.instance.size)
+
+    def offer(reflector_of):
+        search.offer(layout_of(search.instance, beams.discs, covers, reflector_of))
+
+    return Ilp(beams.discs, covers, search.instance, search.budget, offer).solve(hint, effort)
 
 
 def test_france_has_the_conflict_graph_of_the_paper(france):
@@ -47,7 +59,7 @@ def test_dsatur_equals_networkx(size, density, seed):
 
 @given(instances(steered=False, most=4))
 def test_the_ilp_equals_brute_force(instance):
-    beams, rules = Pool(instance).beams, instance.rules
+    beams, rules = Pool(instance, np.random.default_rng(0)).beams, instance.rules
     covers = bits.as_table(beams.cover, instance.size)
 
     def score(rows):
@@ -66,16 +78,36 @@ def test_the_ilp_equals_brute_force(instance):
 
 def test_an_ilp_that_runs_out_of_time_gives_no_layout():
     instance = patchwork(5, 5)
-    search, beams = new_search(instance, iterations=1), Pool(instance).beams
+    search, beams = new_search(instance, iterations=1), Pool(instance, np.random.default_rng(0)).beams
     reflector_of, finished = solve_ilp(search, beams, np.full(len(beams.discs), -1), Effort(1e-9, 1, 0, True))
     assert not finished
     assert (reflector_of == -1).all()
     assert search.best.served == 0
 
 
+@pytest.mark.parametrize("rules", [{}, {"max_beams": 20}, {"reflectors": 2}], ids=str)
+def test_windows_keep_the_rules_beside_the_beams_that_they_fix(rules):
+    instance = patchwork(20, 12, max_radius=1.25, **rules)
+    search, beams = new_search(instance, iterations=1), Pool(instance, np.random.default_rng(0)).beams
+    assert len(beams.discs) > 500
+    hint = np.pad(_first_hint(instance), (0, len(beams.discs) - instance.size), constant_values=-1)
+    reflector_of, finished = solve_ilp(search, beams, hint, Effort(1, 2, 0, True))
+    assert not finished
+    covers = bits.as_table(beams.cover, instance.size)
+    assert_valid(instance, layout_of(instance, beams.discs, covers, reflector_of))
+    assert search.best.served == covers[reflector_of >= 0].any(axis=0).sum() > covers[hint >= 0].any(axis=0).sum()
+
+
+def test_the_matheuristic_serves_an_instance_of_the_papers_size():
+    problem = bl.Problem(bl.read_regions(DATA / "france_departements.gpkg"), longitude=9, max_radius=0.35)
+    summary = bl.solve(problem, method="matheuristic", iterations=10, ilp_time_limit=1.5, workers=2).summary()
+    assert summary["served"] == 96
+    assert summary["beams"] > 5
+
+
 def test_the_pool_widens_where_merging_adds_nothing_and_then_stops():
     instance = make_instance([box(0, 0), box(4, 0), box(2, 3.5)])
-    pool = Pool(instance)
+    pool = Pool(instance, np.random.default_rng(0))
     assert len(pool.beams.discs) == 6
     one_beam = np.array([[True, True, False]])
     assert pool.grow(one_beam)

@@ -2,18 +2,24 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import beamlayout as bl
+from beamlayout._model.rules import conflicts
 from beamlayout._solvers import bits
+from beamlayout._solvers.budget import Budget
 from beamlayout._solvers.candidates import all_candidates
-from beamlayout._solvers.cliques import conflict_cliques
+from beamlayout._solvers.cliques import conflict_cliques, widened
 from beamlayout._solvers.greedy import greedy_layout
-from beamlayout._solvers.proof import prover
-from beamlayout._solvers.proof.goals import obvious_bound, scoring_below
+from beamlayout._solvers.proof import model, prover
+from beamlayout._solvers.proof.ascent import Ascent
+from beamlayout._solvers.proof.goals import has_fixed_divisor, obvious_bound, scoring_below, serving_more_than
+from beamlayout._solvers.proof.model import Clues, solve_model
 from beamlayout._solvers.proof.pricing import Prices, certify
 from beamlayout._solvers.proof.recombination import Recombination
+from beamlayout._solvers.proof.relaxation import Relaxation
+from beamlayout._solvers.selection import Effort
 from tests.solvers.small import (
     assert_optimal,
     assert_valid,
@@ -128,3 +134,66 @@ def test_recombination_takes_the_better_half_of_each_parent():
     Recombination(search, every_beam(instance), search.offer).run([west, east])
     assert len(search.best.discs) == 4
     assert_valid(instance, search.best)
+
+
+def test_beams_without_a_large_clique_that_cannot_be_coloured_are_no_answer():
+    """Five regions on a ring conflict only with their neighbours, and yet two reflectors are too few for them."""
+    ring = [box(2.1 * np.cos(angle), 2.1 * np.sin(angle)) for angle in np.arange(5) * 2 * np.pi / 5]
+    instance = make_instance(ring, reflectors=2, kappa=2.0, max_radius=0.8)
+    found, beams = [], all_candidates(instance, lambda: False)
+    assert len(conflicts(beams.discs, 2.0)) == len(beams.discs) == 5
+    arguments = Budget(None, 1), Effort(10, 1, 0, True), found.append, Clues([], np.empty((0, 2)))
+    outcome = solve_model(instance, beams, serving_more_than(instance, 0), 0.0, *arguments)
+    assert outcome.finished
+    assert outcome.bound == pytest.approx(0.5 - 4)
+    assert max(layout.served for layout in found) == 4
+
+
+@given(instances(), st.booleans())
+def test_the_model_reaches_the_optimum_from_its_fewest_rows(instance, colours):
+    assume(instance.objective in ("power", "srs"))
+    worth, value, _ = brute_force(instance)
+    found, beams = [], all_candidates(instance, lambda: False)
+    arguments = Budget(None, 1), Effort(60, 1, 0, True), found.append, Clues([], None if colours else np.empty((0, 2)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(model, "_LEVELS", 1)
+        patch.setattr(model, "_ALL_CLIQUES", 0)
+        goals = scoring_below(instance, worth, 1.5 * value)
+        assert all(solve_model(instance, beams, goal, 0.0, *arguments).finished for goal in goals)
+    for layout in found:
+        assert_valid(instance, layout)
+    assert all(layout.worth == worth for layout in found)
+    if has_fixed_divisor(instance, worth):
+        assert min(layout.value for layout in found) == pytest.approx(value, rel=2e-6)
+
+
+@given(instances())
+def test_widened_cliques_are_maximal(instance):
+    discs, rules = all_candidates(instance, lambda: False).discs, instance.rules
+    for seed, clique in enumerate(widened(discs, rules.kappa, list(np.arange(len(discs))[:5, None]))):
+        rivals = [
+            all(conflict(rules, disc, discs[member]) for member in clique if member != row)
+            for row, disc in enumerate(discs)
+        ]
+        assert seed in clique
+        assert sorted(clique) == np.flatnonzero(rivals).tolist()
+
+
+@given(instances(), st.integers(0, 1000))
+def test_the_ascent_never_overclaims(instance, seed):
+    worth, _, value = brute_force(instance)
+    assume(instance.objective != "largest" and instance.priority.all() and worth == instance.worth)
+    goal = scoring_below(instance, worth, 1.2 * value)[0]
+    ascent = Ascent(instance, all_candidates(instance, lambda: False), goal, np.random.default_rng(seed))
+    for certificate in ascent.rounds(4, lambda: 0.3):
+        assert 1.2 * value * (1 + min(0, certificate.bound)) <= value * (1 + 1e-9)
+
+
+def test_the_ascent_comes_near_the_linear_program():
+    instance = patchwork(7, 6)
+    beams, best = all_candidates(instance, lambda: False), searched(instance, iterations=200).best
+    (goal,) = scoring_below(instance, instance.worth, best.value)
+    *_, exact = Relaxation(instance, beams, Budget(None, 1)).solve(goal)
+    *_, quick = Ascent(instance, beams, goal, np.random.default_rng(0)).rounds(40, lambda: 1 / len(best.discs))
+    assert 0.9 * (1 + exact.bound) < 1 + quick.bound <= 1 + exact.bound + 1e-4
+    assert best.value * (1 + quick.bound) > 1.5 * obvious_bound(instance, "power", instance.worth)

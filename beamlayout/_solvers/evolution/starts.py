@@ -17,9 +17,9 @@ class Start(NamedTuple):
     focus: np.ndarray
 
 
-def fresh(instance: Instance, generator: np.random.Generator) -> Start:
+def fresh(instance: Instance, generator: np.random.Generator, beams: int | None = None) -> Start:
     """A beam for each region or, if those are too many, for the regions nearest to each of some at random."""
-    size, count = instance.size, instance.rules.max_beams
+    size, count = instance.size, min(beams or instance.size, instance.rules.max_beams, instance.size)
     beam_of = np.arange(size)
     if count < size:
         seeds = generator.choice(size, count, replace=False)

@@ -1,0 +1,139 @@
+"""The ILP of Equations 2 to 5: cover the most regions, and then with the least sum of squared radii."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ..._model.rules import TOLERANCE, margins
+from ..budget import Budget
+from ..instance import Instance
+from ..selection import Effort, Outcome, Selection
+
+_PROVABLE = 500  # beams, past which CP-SAT gets nowhere with the whole
+_FREED = 5, 15  # selected beams in a window: from the one, and below the other
+_CHOICES = 250  # beams of the pool in a window
+_WINDOW_SECONDS = 0.3
+_PATIENCE = 8  # windows in a row that cover no more, after which the pool had better grow
+_LAST_PATIENCE = 40  # windows in a row that gain nothing, once every region is covered
+
+
+class _Part(NamedTuple):
+    """Of the pool."""
+
+    fixed: np.ndarray  # the selected beams that stay
+    rows: np.ndarray  # the beams to choose from
+    taken: np.ndarray  # by row and reflector: whether a fixed beam is in the way
+
+
+class Ilp:
+    """A solution is each beam's reflector, or -1. Every better one goes to `on_solution`."""
+
+    def __init__(
+        self,
+        discs: np.ndarray,
+        covers: np.ndarray,
+        instance: Instance,
+        budget: Budget,
+        on_solution: Callable[[np.ndarray], None],
+    ) -> None:
+        self._discs, self._covers, self._instance = discs, covers, instance
+        self._budget, self._on_solution = budget, on_solution
+        self._squares = np.ceil(1e7 * (discs[:, 2] / discs[:, 2].max()) ** 2).astype(np.int64)
+        self._big = int(np.sort(self._squares)[-instance.size :].sum()) + 1  # M
+
+    def solve(self, hint: np.ndarray, effort: Effort) -> tuple[np.ndarray, bool]:
+        """The best solution, which may be the hint, and whether it is optimal."""
+        if len(hint) > _PROVABLE:
+            return self._by_windows(hint, effort), False
+        everything, free = np.arange(len(hint)), np.zeros((len(hint), self._instance.rules.reflectors), bool)
+        found, outcome = self._solve_part(
+            hint, _Part(np.empty(0, np.int64), everything, free), effort, self._on_solution
+        )
+        return min([hint, *found], key=self._cost), outcome.finished
+
+    def _cost(self, solution: np.ndarray) -> int:
+        selected = solution >= 0
+        return int(self._squares[selected].sum()) - self._big * int(self._covers[selected].any(axis=0).sum())
+
+    def _by_windows(self, best: np.ndarray, effort: Effort) -> np.ndarray:
+        """Solve it over the beams around one region, with all others fixed; and again, until that stops helping."""
+        generator, budget = np.random.default_rng(effort.seed), self._budget
+        began, seconds, idle = budget.seconds, 0.0, 0
+        each = effort._replace(seconds=min(_WINDOW_SECONDS, effort.seconds), workers=1)
+        with ThreadPoolExecutor(effort.workers, "beamlayout-worker") as pool:
+            while seconds < effort.seconds and not budget.out_of_time:
+                whole = self._covers[best >= 0].any(axis=0).all()
+                if idle >= (_LAST_PATIENCE if whole else _PATIENCE):
+                    break
+                windows = [self._window(best, generator) for _ in range(effort.workers)]
+                results = list(pool.map(partial(self._solve_part, best, effort=each), windows))
+                found = [solution for solutions, _ in results for solution in solutions]
+                for solution in found:  # only now, so that their order repeats
+                    self._on_solution(solution)
+                former, best = self._cost(best), min([best, *found], key=self._cost)
+                idle = 0 if former - self._cost(best) > (0 if whole else self._big // 2) else idle + len(windows)
+                work = max(outcome.seconds for _, outcome in results)
+                seconds = seconds + work if effort.repeatable else budget.seconds - began
+        return best
+
+    def _window(self, solution: np.ndarray, generator: np.random.Generator) -> _Part:
+        discs, covers, rules = self._discs, self._covers, self._instance.rules
+        selected = np.flatnonzero(solution >= 0)
+        left_out = np.flatnonzero(~covers[selected].any(axis=0))
+        at_random = not len(left_out) or generator.random() < 0.3
+        region = generator.integers(self._instance.size) if at_random else generator.choice(left_out)
+        distances = np.hypot(*(discs[:, :2] - self._instance.shapes.circles[region, :2]).T) - discs[:, 2]
+        freed, fixed = np.split(selected[np.argsort(distances[selected])], [generator.integers(*_FREED)])
+        near = (distances <= distances[fixed].min(initial=np.inf)) & (solution < 0)
+        rows = np.concatenate([freed, np.flatnonzero(near)])
+        gained = covers[rows][:, ~covers[fixed].any(axis=0)]
+        clashes = margins(discs[rows], discs[fixed], rules.kappa) < -TOLERANCE
+        taken = clashes @ (solution[fixed, None] == np.arange(rules.reflectors))
+        merit = (
+            gained.sum(axis=1)
+            / discs[rows, 2] ** (2 * generator.uniform(0.5, 1.0))
+            * generator.uniform(0.6, 1, len(rows))
+        )
+        merit[taken.all(axis=1)], merit[: len(freed)] = 0, np.inf
+        # The best beams over each region, and not the best of all, so that no region is without a choice.
+        order = np.argsort(-merit, kind="stable")[: np.count_nonzero(merit)]
+        places = np.where(gained[order], np.cumsum(gained[order], axis=0, dtype=np.int32), len(order))
+        rank = places.min(axis=1, initial=len(order))
+        rank[: len(freed)] = 0
+        kept = order[np.argsort(rank, kind="stable")[:_CHOICES]]
+        return _Part(fixed, rows[kept], taken[kept])
+
+    def _solve_part(
+        self, hint: np.ndarray, part: _Part, effort: Effort, on_solution: Callable[[np.ndarray], None] | None = None
+    ) -> tuple[list[np.ndarray], Outcome]:
+        """The solutions on the way."""
+        fixed, rows, taken = part
+        if not len(rows):
+            return [], Outcome(False, -np.inf, 0.01)
+        rules = self._instance.rules
+        selection = Selection(self._discs[rows], rules._replace(max_beams=rules.max_beams - len(fixed)), self._budget)
+        selection.add_colours(alike=not len(fixed))  # Equation 5
+        selection.forbid(taken)
+        selection.hint(hint[rows])
+        model, chosen, covers = selection.model, selection.chosen, self._covers[rows]
+        covered = []
+        for covering in covers.T[covers.any(axis=0) & ~self._covers[fixed].any(axis=0)]:
+            covered.append(z := model.new_bool_var(""))
+            model.add_bool_or([~z, *chosen[covering]])  # Equation 3
+            model.add_bool_and([~x for x in chosen[covering]]).only_enforce_if(~z)  # Equation 4
+            model.add_hint(z, bool((hint[rows[covering]] >= 0).any()))
+        area = cp_model.LinearExpr.weighted_sum(chosen.tolist(), self._squares[rows].tolist())
+        model.minimize(area - self._big * cp_model.LinearExpr.sum(covered))
+        found = []
+
+        def report(_: object, reflector_of: np.ndarray) -> None:
+            found.append(solution := hint.copy())
+            solution[rows] = reflector_of
+            if on_solution:
+                on_solution(solution)
+
+        return found, selection.solve(effort, report)

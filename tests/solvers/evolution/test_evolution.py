@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from beamlayout._solvers.annealing.annealer import Annealer
+from beamlayout._solvers.budget import Budget
+from beamlayout._solvers.evolution import evolution, starts
+from beamlayout._solvers.evolution.population import Population
+from beamlayout._solvers.greedy import greedy_layout
+from tests.solvers.annealing.test_annealing import hot_task
+from tests.solvers.small import (
+    assert_valid,
+    box,
+    instances,
+    keeps_locks,
+    make_instance,
+    patchwork,
+    searched,
+    smallest_beams,
+    with_locks,
+)
+
+
+@pytest.mark.parametrize("change", [starts.crossing, starts.shake, starts.insertion])
+@given(instances(most=14), st.integers(0, 1000))
+def test_a_start_keeps_the_hard_limits(change, instance, seed):
+    generator, annealer, budget = np.random.default_rng(seed), Annealer(instance), Budget(None, 1)
+    parents = [
+        annealer.run(hot_task(starts.fresh(instance, generator), seed + run), budget) or greedy_layout(instance)
+        for run in range(2)
+    ]
+    start = change(instance, *parents[: 2 if change is starts.crossing else 1], generator)
+    child = instance.solution(start.beam_of, start.reflector_of)
+    assert 1 <= len(child.discs) == len(start.reflector_of) <= instance.rules.max_beams
+    assert child.discs[:, 2].max() <= instance.rules.max_radius + 1e-9
+    assert start.focus.any()
+    assert keeps_locks(instance, [np.flatnonzero(start.beam_of == beam) for beam in range(len(child.discs))])
+
+
+def test_a_large_instance_is_served_far_better_than_by_one_beam():
+    instance = patchwork(30, 20)
+    best = searched(instance, iterations=700).best
+    assert_valid(instance, best)
+    assert best.served == 600
+    assert best.value < greedy_layout(instance).value / 4
+
+
+def test_many_separate_regions_get_their_own_beams():
+    """Two close regions on every site, with one reflector: the optimum is a beam a site."""
+    sites = [(20 * x, 20 * y) for x in range(15) for y in range(14)]
+    instance = make_instance([box(x + shift, y) for x, y in sites for shift in (0, 1)], reflectors=1)
+    best = searched(instance, iterations=1500).best
+    assert (best.served, best.value) == (420, pytest.approx(1.25))
+
+
+@pytest.mark.parametrize("objective", ["power", "msrs", "srs", "largest"])
+@pytest.mark.parametrize("size", [(7, 5), (24, 18)], ids=["listed", "sampled"])
+def test_a_steered_search_gives_a_valid_layout_of_smallest_beams(size, objective):
+    """A draft, whose kappa is eased, must never come out."""
+    generator = np.random.default_rng(size[0])
+    instance = patchwork(*size, objective=objective, max_radius=0.8 * size[1], pointing_error=0.05, min_radius=0.9)
+    instance = with_locks(replace(instance, priority=generator.choice([0, 1, 1, 5], instance.size)), generator)
+    best = searched(instance, iterations=600).best
+    assert_valid(instance, best)
+    beam = smallest_beams(instance)
+    for index, disc in enumerate(best.discs):
+        assert disc == pytest.approx(beam(tuple(np.flatnonzero(best.beam_of == index))), abs=1e-6)
+
+
+def test_a_sampled_search_repeats():
+    instance = patchwork(24, 18)
+    first, second = (searched(instance, iterations=500, workers=2, seed=3).best for _ in range(2))
+    assert (first.beam_of == second.beam_of).all()
+    assert (first.reflector_of == second.reflector_of).all()
+
+
+def test_swapping_beats_annealing_alone_on_a_country_of_many_regions(monkeypatch):
+    instance = patchwork(16, 10)
+    both = searched(instance, iterations=3000).best
+    monkeypatch.setattr(evolution, "_FEW", instance.size)
+    assert both.beats(searched(instance, iterations=3000).best)
+
+
+def test_a_population_keeps_the_better_of_like_layouts_and_tries_the_neglected():
+    instance = make_instance([box(3 * x, 0) for x in range(20)])
+    apart, paired, together = (
+        instance.solution(np.array(beam_of), np.zeros(20)) for beam_of in (range(20), [1, *range(1, 20)], [0] * 20)
+    )
+    population = Population(5, instance)
+    for layout in (paired, together, apart, paired):
+        population.admit(layout)
+    assert [member.value for member in population.members] == [apart.value, together.value]
+    tried = [population.most_promising(curiosity=5) is apart for _ in range(100)]
+    assert tried[0]
+    assert 50 < sum(tried) < 100
