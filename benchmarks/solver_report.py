@@ -10,27 +10,23 @@ from matplotlib.lines import Line2D
 Cases = dict[str, dict[str, str]]
 Runs = list[dict[str, Any]]
 
+CLASSES = ((1, 25), (26, 100), (101, 10_000))  # of regions
 COLOURS = {"auto": "#0072B2", "exact": "#009E73", "matheuristic": "#E69F00", "merge-split": "#CC79A7"}
 
 
 def tables(cases: Cases, runs: Runs) -> str:
-    """A table for each set of cases that had the same runs."""
-    groups: dict[tuple[tuple[str, int], ...], list[str]] = {}
-    for name in cases:
-        columns = {(run["method"], run["limit"]) for run in runs if run["case"] == name}
-        if columns:
-            groups.setdefault(tuple(sorted(columns)), []).append(name)
+    """A table for each class of size."""
     lines = []
-    for columns_of_group, names in groups.items():
-        header = ["case", "regions", "reference", *(f"{method}, {limit} s" for method, limit in columns_of_group)]
-        lines += [_row([*header, "best bound"]), "|" + "---|" * (len(header) + 1)]
+    for least, most in CLASSES:
+        names = [name for name, case in cases.items() if least <= int(case["regions"]) <= most]
+        if not (columns := sorted({(run["method"], run["limit"]) for run in runs if run["case"] in names})):
+            continue
+        header = ["case", "regions", "reference", *(f"{method}, {limit} s" for method, limit in columns)]
+        lines += [_row([*header, "bound"]), "|" + "---|" * (len(header) + 1)]
         for name in names:
             case, own = cases[name], [run for run in runs if run["case"] == name]
-            cells = [
-                _cell(case, [r for r in own if (r["method"], r["limit"]) == column]) for column in columns_of_group
-            ]
-            bound = max((run["bound"] or 0 for run in own), default=0)
-            lines.append(_row([name, case["regions"], case["value"], *cells, f"{bound:.4f}" if bound else ""]))
+            cells = [_cell(case, [r for r in own if (r["method"], r["limit"]) == column]) for column in columns]
+            lines += [_row([name, case["regions"], case["value"], *cells, _bound(own)])] if own else []
         lines.append("")
     if runs:
         lines.append(f"Longest search past its limit: {max(run['seconds'] - run['limit'] for run in runs):.2f} s.")
@@ -45,12 +41,29 @@ def _row(cells: list[str]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def _span(texts: list[str]) -> str:
+    low, high = min(texts, key=float), max(texts, key=float)
+    return low if low == high else f"{low}–{high}"
+
+
+def _bound(runs: Runs) -> str:
+    """Of the longest runs of `auto`, from the worst seed to the best."""
+    longest = max((run["limit"] for run in runs if run["method"] == "auto"), default=0)
+    runs = [run for run in runs if (run["method"], run["limit"]) == ("auto", longest)]
+    if all(run["trivial_bound"] for run in runs):
+        return "no useful one" if runs else ""
+    return _span([f"{run['bound']:.4f}" for run in runs])
+
+
 def _cell(case: dict[str, str], runs: Runs) -> str:
     """The value over the reference, from the best seed to the worst; and the time of the proof, if all have one."""
-    if (served := min(run["served"] for run in runs)) < int(case["served"]):
-        return f"serves {served:,}"
-    ratios = sorted(f"{run['value'] / float(case['value']):.3f}" for run in runs)
-    text = ratios[0] if ratios[0] == ratios[-1] else f"{ratios[0]}–{ratios[-1]}"
+    if not runs:
+        return ""
+    if {run["served"] for run in runs} != {int(case["served"])}:
+        return "serves " + _span([str(run["served"]) for run in runs])
+    text = _span([f"{run['value'] / float(case['value']):.3f}" for run in runs])
+    if runs[0]["method"] == "exact" and runs[0]["status"] != "optimal":
+        return f"{text}, bound {runs[0]['bound']:.4f}"
     proofs = [run["seconds"] for run in runs if run["status"] == "optimal"]
     if len(proofs) < len(runs):
         return f"{text}, {len(proofs)} of {len(runs)} proven" if proofs else text
@@ -58,12 +71,12 @@ def _cell(case: dict[str, str], runs: Runs) -> str:
 
 
 def draw_quality(cases: Cases, runs: Runs, path: Path) -> None:
-    """Each run's best value against time, from when it serves every region, for the cases past 25 regions."""
+    """Each run's best value against time, once it serves as many as the reference, for the cases past 25 regions."""
     names = [name for name, case in cases.items() if int(case["regions"]) > 25 and any(r["case"] == name for r in runs)]
-    rows = max(1, -(-len(names) // 3))
-    figure = Figure(figsize=(10, 2.2 * rows + 0.8), layout="constrained")
+    rows = max(1, -(-len(names) // 4))
+    figure = Figure(figsize=(12, 2.0 * rows + 0.8), layout="constrained")
     for index, name in enumerate(names):
-        axes, case = figure.add_subplot(rows, 3, index + 1), cases[name]
+        axes, case = figure.add_subplot(rows, 4, index + 1), cases[name]
         own = [run for run in runs if run["case"] == name]
         for run in own:
             steps = [step for step in run["history"] if step[1] >= int(case["served"])]
@@ -72,9 +85,9 @@ def draw_quality(cases: Cases, runs: Runs, path: Path) -> None:
                 style = {"color": COLOURS[run["method"]], "linewidth": 1, "marker": "o", "markersize": 3}
                 axes.plot(seconds, ratios, drawstyle="steps-post", markevery=[-1], **style)
         axes.axhline(1, color="grey", linewidth=0.6, linestyle=":")
-        axes.set(title=name, xscale="log", yscale="log", xlim=(0.3, 150), ylim=(0.55, 6))
+        axes.set(title=name, xscale="log", yscale="log", xlim=(0.3, 400), ylim=(0.8, 6))
         axes.set_xticks([1, 10, 100], ["1", "10", "100"])
-        axes.set_yticks([0.7, 1, 1.5, 2, 3, 5], ["0.7", "1", "1.5", "2", "3", "5"])
+        axes.set_yticks([1, 1.5, 2, 3, 5], ["1", "1.5", "2", "3", "5"])
         axes.minorticks_off()
     figure.supxlabel("seconds")
     figure.supylabel("value / reference")
