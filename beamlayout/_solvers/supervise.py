@@ -8,6 +8,7 @@ import numpy as np
 from .._errors import BeamLayoutError
 from .._jit import compile_clock
 from .._model.progress import Progress
+from .budget import Budget
 from .search import Search
 
 THREAD_NAME = "beamlayout-search"
@@ -19,44 +20,56 @@ def supervise(
     method: Callable[[Search], None], search: Search, regions: int, on_progress: Callable[[Progress], object] | None
 ) -> str:
     """Returns what ended the search, as `Run.stopped_by` names it."""
-    finished = threading.Event()
-    refusals: list[BeamLayoutError] = []
 
     def work() -> None:
         try:
             method(search)
-        except BeamLayoutError as refusal:
-            refusals.append(refusal)
+        except BeamLayoutError:
+            raise
         except Exception as failure:
             search.report_failure(failure)
+
+    stopped_by = watch(work, search.budget, lambda: on_progress and on_progress(_progress(search, regions)))
+    return stopped_by or ("proof" if search.optimal else "limit" if search.budget.fraction >= 0.98 else "method")
+
+
+def watch(work: Callable[[], None], budget: Budget, report: Callable[[], object]) -> str | None:
+    """Returns "callback" if `report` ended the work by returning True, or "interrupt". Raises what the work raised."""
+    finished = threading.Event()
+    errors: list[Exception] = []
+
+    def run() -> None:
+        try:
+            work()
+        except Exception as error:
+            errors.append(error)
         finally:
             finished.set()
 
     def asked_to_stop() -> bool:
-        answer = on_progress and on_progress(_progress(search, regions))
-        return isinstance(answer, bool | np.bool_) and bool(answer)
+        return isinstance(answer := report(), bool | np.bool_) and bool(answer)
 
     stopped_by = None
     try:
-        threading.Thread(target=work, name=THREAD_NAME, daemon=True).start()
-        while search.budget.seconds_left > 0 and not finished.is_set():
+        threading.Thread(target=run, name=THREAD_NAME, daemon=True).start()
+        while budget.seconds_left > 0 and not finished.is_set():
             if asked_to_stop():
                 stopped_by = "callback"
                 break
-            finished.wait(min(_REPORT_EVERY, search.budget.seconds_left))
+            finished.wait(min(_REPORT_EVERY, budget.seconds_left))
     except KeyboardInterrupt:
         stopped_by = "interrupt"
     finally:
-        search.budget.stop()
+        budget.stop()
     try:
         finished.wait(_GRACE)
-        if refusals:
-            raise refusals[0]
+        if errors:
+            raise errors[0]
         if not stopped_by:
             asked_to_stop()
     except KeyboardInterrupt:
         stopped_by = "interrupt"
-    return stopped_by or ("proof" if search.optimal else "limit" if search.budget.fraction >= 0.98 else "method")
+    return stopped_by
 
 
 def _progress(search: Search, regions: int) -> Progress:

@@ -76,6 +76,9 @@ class Evolution:
             return job
 
     def accept(self, job: Job, result: Result) -> None:
+        if isinstance(job, swapper.Task) and not isinstance(result, Catalogue):
+            with self._lock:
+                self._tasks.note(job, result)
         if isinstance(result, Catalogue):
             with self._lock:
                 self._supply.deliver(result, self._moves)

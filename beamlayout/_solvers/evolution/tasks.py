@@ -8,12 +8,14 @@ from ..instance import Solution
 from ..search import Search
 from ..swapping import swapper
 from ..swapping.catalogue import Catalogue
-from ..swapping.schedules import for_realising, plan_run
+from ..swapping.schedules import for_realising, gentler, plan_run
 from .starts import Start
+from .tempers import Tempers
 
 _HOPELESS = 1.3  # times the best value
 _FIRST_RUNS = 3  # of the annealer, which do not try to serve more
 _WARMING_UP = 1_500  # moves by which each of the swapper's first runs is longer: they only find the scale of things
+_TEMPERED = 390  # regions, past which a search has too few fresh starts to choose a temper by
 _EXCESS = 0.2  # of the annealer's cost for passing a target, as the swapper's
 
 
@@ -23,6 +25,8 @@ class Tasks:
     def __init__(self, search: Search, generator: np.random.Generator) -> None:
         self._search, self._instance, self._generator = search, search.instance, generator
         self._annealed = self._swapped = 0
+        self._tempers = Tempers(generator)
+        self._on_trial: dict[int, bool] = {}  # by a fresh start's seed, whether it is gentle
 
     def annealing(self, start: Start, parent: Solution | None, best: Solution | None) -> annealer.Task:
         instance, generator = self._instance, self._generator
@@ -49,13 +53,23 @@ class Tasks:
         instance, generator, more = self._instance, self._generator, self._would_serve_more(best)
         self._swapped += 1
         schedule, costs = plan_run(instance, best, generator, fresh=parent is None, serving_more=more)
+        seed = self._seed()
+        if instance.size <= _TEMPERED and best.worth == instance.worth:
+            if gentle := self._tempers.next_is_gentle():
+                schedule, costs = gentler(schedule, costs)
+            if parent is None and _WARMING_UP * self._swapped > schedule.moves / 4:
+                self._on_trial[seed] = gentle
         moves = min(schedule.moves, _WARMING_UP * self._swapped)
         schedule = schedule._replace(moves=moves, first_slack=slack, last_slack=slack)
         if instance.objective == "largest" and not more:
             target, cost = schedules.for_shrinking((parent or best).value, generator)
             costs = costs._replace(target=target, excess=_EXCESS * cost / target)
         allowance = 0 if more else instance.worth - best.worth
-        return swapper.Task(*start, schedule, allowance, costs, catalogue, self._seed())
+        return swapper.Task(*start, schedule, allowance, costs, catalogue, seed)
+
+    def note(self, task: swapper.Task, result: Solution | None) -> None:
+        if task.seed in self._on_trial:
+            self._tempers.note(result, gentle=self._on_trial.pop(task.seed))
 
     def realising(self, draft: Solution, best: Solution, catalogue: Catalogue, slack: float) -> swapper.Task:
         """Make a valid layout of a draft."""

@@ -61,6 +61,17 @@ def plan_run(
     return schedule, costs._replace(square=gain / squares.mean(), fixed=costs.fixed - gain)
 
 
+def gentler(schedule: Schedule, costs: Costs) -> tuple[Schedule, Costs]:
+    """Rules give way for longer, and more beams are tried in new places."""
+    calm = schedule._replace(
+        first_temperature=max(0.7 * schedule.first_temperature, schedule.last_temperature),
+        toll=1.2 * schedule.toll,
+        tolling=0.3 * schedule.tolling,
+        births=2 * schedule.births,
+    )
+    return calm, costs._replace(prices=0.7 * costs.prices)
+
+
 def for_realising(like: Schedule) -> Schedule:
     """A longer run, in which the slack is taken up."""
     return like._replace(moves=_REALISING * like.moves, last_slack=0.0)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from beamlayout._solvers.annealing.annealer import Annealer
 from beamlayout._solvers.budget import Budget
 from beamlayout._solvers.evolution import evolution, starts
 from beamlayout._solvers.evolution.population import Population
+from beamlayout._solvers.evolution.tempers import Tempers
 from beamlayout._solvers.greedy import greedy_layout
 from tests.solvers.annealing.test_annealing import hot_task
 from tests.solvers.small import (
@@ -96,3 +98,12 @@ def test_a_population_keeps_the_better_of_like_layouts_and_tries_the_neglected()
     tried = [population.most_promising(curiosity=5) is apart for _ in range(100)]
     assert tried[0]
     assert 50 < sum(tried) < 100
+
+
+@pytest.mark.parametrize("gentle_wins", [True, False])
+def test_the_temper_with_the_better_fresh_starts_is_favoured_but_never_alone(gentle_wins):
+    tempers = Tempers(np.random.default_rng(0))
+    for value in np.linspace(1, 1.1, 10):
+        tempers.note(SimpleNamespace(worth=5, value=value), gentle=gentle_wins)
+        tempers.note(SimpleNamespace(worth=4, value=value / 2) if value < 1.05 else None, gentle=not gentle_wins)
+    assert 0.75 < np.mean([tempers.next_is_gentle() == gentle_wins for _ in range(400)]) < 0.95
