@@ -26,6 +26,7 @@ _OPENING_RUNS = 60  # at most, however long the budget is
 _FRESH_ANNEALING, _FRESH_SWAPPING = 0.07, 0.04
 _CURIOSITY = 0.035  # at first; see Population
 _CROSSING = 0.3  # chance
+_LATTICE = 0.7  # chance that a fresh draft starts from one
 # Shares of the budget.
 _OPENING = 0.15  # the first, for fresh starts alone
 _DRAFTING = 0.5  # the first, for drafts
@@ -153,9 +154,11 @@ class Evolution:
         if population.best is None or opening or exploring:
             self._opening_runs -= 1
             beams = len(best.discs) if best.worth < self._instance.worth else max(len(best.discs) // 3, 8)
-            return self._tasks.swapping(
-                starts.fresh(self._instance, self._generator, beams), None, best, catalogue, slack
-            )
+            if slack and best.worth == self._instance.worth and self._generator.random() < _LATTICE:
+                start = starts.lattice(self._instance, best, self._generator)
+            else:
+                start = starts.fresh(self._instance, self._generator, beams)
+            return self._tasks.swapping(start, None, best, catalogue, slack)
         return self._tasks.swapping(*self._changed(population), best, catalogue, slack)
 
     def _realising(self, catalogue: Catalogue, best: Solution) -> swapper.Task:

@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.rules import margins
+from ..dice import around
 from ..instance import Instance, Solution
 from ..locks import keeping_locks
+from .honeycomb import honeycomb
 
 _SMALLEST_WINDOW, _LARGEST_WINDOW = 8, 40  # regions of a hundred
+_CELL = 0.97  # of a typical radius
 
 
 class Start(NamedTuple):
@@ -32,6 +35,16 @@ def fresh(instance: Instance, generator: np.random.Generator, beams: int | None 
         beam_of[seeds] = np.arange(count)
     start = Start(beam_of, np.full(count, -1), np.ones(size, bool))
     return _within_limits(instance, *start) if len(instance.anchors) else start
+
+
+def lattice(instance: Instance, like: Solution, generator: np.random.Generator) -> Start:
+    """A honeycomb of beams about as large as those that serve a typical region of a good layout."""
+    radii, rules = like.discs[like.beam_of[like.beam_of >= 0], 2], instance.rules
+    radius = min(around(generator, _CELL, 1.2) * np.sqrt(np.mean(radii**2)), 0.9 * rules.max_radius)
+    radius = max(radius - rules.pointing_error, radius / 4)
+    beam_of, reflector_of = honeycomb(instance.shapes.circles[:, :2], radius, rules.reflectors, generator)
+    beam_of[instance.too_large(beam_of)] = -1
+    return _within_limits(instance, beam_of, reflector_of, np.ones(instance.size, bool))
 
 
 def window(instance: Instance, parent: Solution, generator: np.random.Generator) -> Start:

@@ -8,7 +8,7 @@ from ..instance import Solution
 from ..search import Search
 from ..swapping import swapper
 from ..swapping.catalogue import Catalogue
-from ..swapping.schedules import for_realising, gentler, plan_run
+from ..swapping.schedules import for_realising, gentler, patient, plan_run
 from .starts import Start
 from .tempers import Tempers
 
@@ -61,6 +61,8 @@ class Tasks:
                 self._on_trial[seed] = gentle
         moves = min(schedule.moves, _WARMING_UP * self._swapped)
         schedule = schedule._replace(moves=moves, first_slack=slack, last_slack=slack)
+        if slack and parent is None and best.worth == instance.worth:
+            schedule, costs = patient(schedule, costs)
         if instance.objective == "largest" and not more:
             target, cost = schedules.for_shrinking((parent or best).value, generator)
             costs = costs._replace(target=target, excess=_EXCESS * cost / target)

@@ -12,6 +12,7 @@ from .swapper import Costs
 
 _REGIONS, _BEAMS = 210, 18  # of the typical layout; beams count by their part in its power
 _FRESH_MOVES, _MOVES = 90_000, 6_000
+_FIRST_SLACK = 0.1  # of kappa, which lets a honeycomb stand until its gaps are filled
 _REALISING = 4  # times the moves of an ordinary run
 
 
@@ -70,6 +71,12 @@ def gentler(schedule: Schedule, costs: Costs) -> tuple[Schedule, Costs]:
         births=2 * schedule.births,
     )
     return calm, costs._replace(prices=0.7 * costs.prices)
+
+
+def patient(schedule: Schedule, costs: Costs) -> tuple[Schedule, Costs]:
+    """For a draft from nothing. Prices that rise at their usual pace tear up an arrangement before it is mended."""
+    slow = schedule._replace(raising=0.4 * schedule.raising, tolling=0.3 * schedule.tolling, first_slack=_FIRST_SLACK)
+    return slow, costs._replace(prices=0.6 * costs.prices)
 
 
 def for_realising(like: Schedule) -> Schedule:

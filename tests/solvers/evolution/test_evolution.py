@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from beamlayout._solvers.annealing.annealer import Annealer
 from beamlayout._solvers.budget import Budget
 from beamlayout._solvers.evolution import evolution, starts
+from beamlayout._solvers.evolution.honeycomb import honeycomb
 from beamlayout._solvers.evolution.population import Population
 from beamlayout._solvers.evolution.tempers import Tempers
 from beamlayout._solvers.greedy import greedy_layout
@@ -26,7 +27,7 @@ from tests.solvers.small import (
 )
 
 
-@pytest.mark.parametrize("change", [starts.crossing, starts.shake, starts.insertion])
+@pytest.mark.parametrize("change", [starts.crossing, starts.shake, starts.insertion, starts.lattice])
 @given(instances(most=14), st.integers(0, 1000))
 def test_a_start_keeps_the_hard_limits(change, instance, seed):
     generator, annealer, budget = np.random.default_rng(seed), Annealer(instance), Budget(None, 1)
@@ -79,11 +80,18 @@ def test_a_sampled_search_repeats():
     assert (first.reflector_of == second.reflector_of).all()
 
 
-def test_swapping_beats_annealing_alone_on_a_country_of_many_regions(monkeypatch):
-    instance = patchwork(16, 10)
-    both = searched(instance, iterations=3000).best
-    monkeypatch.setattr(evolution, "_FEW", instance.size)
-    assert both.beats(searched(instance, iterations=3000).best)
+def test_both_local_searches_improve_a_country_of_many_regions(monkeypatch):
+    accept, winners = evolution.Evolution.accept, set()
+
+    def watched(self, job, result):
+        best = self._search.best
+        accept(self, job, result)
+        if self._search.best is not best:
+            winners.add(type(job).__module__.rpartition(".")[2])
+
+    monkeypatch.setattr(evolution.Evolution, "accept", watched)
+    searched(patchwork(16, 10), iterations=3000)
+    assert winners == {"annealer", "swapper"}
 
 
 def test_a_population_keeps_the_better_of_like_layouts_and_tries_the_neglected():
@@ -107,3 +115,15 @@ def test_the_temper_with_the_better_fresh_starts_is_favoured_but_never_alone(gen
         tempers.note(SimpleNamespace(worth=5, value=value), gentle=gentle_wins)
         tempers.note(SimpleNamespace(worth=4, value=value / 2) if value < 1.05 else None, gentle=not gentle_wins)
     assert 0.75 < np.mean([tempers.next_is_gentle() == gentle_wins for _ in range(400)]) < 0.95
+
+
+@pytest.mark.parametrize(("reflectors", "apart"), [(1, 1), (3, 3**0.5), (4, 2), (7, 7**0.5), (9, 3)])
+def test_a_honeycomb_keeps_the_cells_of_a_reflector_as_far_apart_as_can_be(reflectors, apart):
+    points = np.mgrid[-9:9:0.05, -9:9:0.05].reshape(2, -1).T
+    cell_of, reflector_of = honeycomb(points, 1.0, reflectors, np.random.default_rng(reflectors))
+    sizes = np.bincount(cell_of)
+    centres = np.bincount(cell_of, points[:, 0]) / sizes + 1j * np.bincount(cell_of, points[:, 1]) / sizes
+    whole = np.flatnonzero(np.abs(centres) < 7.5)
+    distances = np.abs(centres[whole, None] - centres[whole])[reflector_of[whole, None] == reflector_of[whole]]
+    assert distances[distances > 0].min() == pytest.approx(apart * 3**0.5, rel=0.02)
+    assert set(reflector_of) == set(range(reflectors))
