@@ -15,10 +15,11 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from ._api.layout import Layout, read_layout
+    from ._api.plan import plan
     from ._api.problem import Problem
     from ._api.solve import solve
     from ._model.check import Violation
-    from ._model.progress import Progress
+    from ._model.progress import PlanProgress, Progress
     from ._read.files import read_regions
     from ._sweep.progress import SweepProgress
     from ._sweep.study import sweep
@@ -26,10 +27,12 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `beamlayout --help` does not wait for geopandas and Numba.
 _HOMES = {
     "Layout": "._api.layout",
+    "PlanProgress": "._model.progress",
     "Problem": "._api.problem",
     "Progress": "._model.progress",
     "SweepProgress": "._sweep.progress",
     "Violation": "._model.check",
+    "plan": "._api.plan",
     "read_layout": "._api.layout",
     "read_regions": "._read.files",
     "solve": "._api.solve",
@@ -42,6 +45,7 @@ __all__ = [
     "Layout",
     "OptionError",
     "OutputError",
+    "PlanProgress",
     "Problem",
     "Progress",
     "RefitError",
@@ -49,6 +53,7 @@ __all__ = [
     "SweepProgress",
     "Violation",
     "__version__",
+    "plan",
     "read_layout",
     "read_regions",
     "solve",

@@ -9,11 +9,7 @@ Leaves each layout, runs.jsonl, table.md and quality.png in the folder. In cases
 import argparse
 import csv
 import json
-import os
 import re
-import subprocess
-import sys
-import time
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,9 +18,9 @@ import pyogrio
 
 import beamlayout as bl
 
+from .command import HERE, measured
 from .solver_report import draw_quality, tables
 
-HERE = Path(__file__).parent
 PAPER = ("matheuristic", "merge-split")
 # What keeps the whole to about an hour. The matheuristic ignores the objective, so these cases repeat others for it;
 # or it takes its whole limit on them.
@@ -68,19 +64,10 @@ def quick_plan(case: dict[str, str]) -> list[Trial]:
 
 def measure(trial: Trial, case: dict[str, str], folder: Path) -> dict[str, Any]:
     output = folder / ("-".join(map(str, trial)) + ".gpkg")
-    command = [sys.executable, "-m", "beamlayout", "solve", str(HERE.parent / "data" / case["file"]), "-o", str(output)]
-    command += [*case["options"].split(), f"--objective={case['objective']}", f"--method={trial.method}"]
-    command += [f"--time-limit={trial.limit}", f"--seed={trial.seed}", "--json", "--quiet", "--overwrite"]
-    began = time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        assert process.stdout is not None
-        printed = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    wall = time.monotonic() - began
-    if status:
-        raise SystemExit(f"{trial} failed.")
-    mebibytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return {**json.loads(printed), **trial._asdict(), "wall": wall, "mebibytes": mebibytes, "history": history(output)}
+    options = [*case["options"].split(), f"--objective={case['objective']}", f"--method={trial.method}"]
+    options += [f"--time-limit={trial.limit}", f"--seed={trial.seed}"]
+    summary = measured("solve", HERE.parent / "data" / case["file"], "-o", output, *options)
+    return {**summary, **trial._asdict(), "history": history(output)}
 
 
 def history(result: Path) -> list[list[Any]]:

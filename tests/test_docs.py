@@ -3,9 +3,11 @@
 import re
 from dataclasses import fields
 
+import pandas as pd
 import pytest
 
 import beamlayout as bl
+from beamlayout._cli.plan import plan
 from beamlayout._cli.solve import solve
 from tests.factories import ROOT
 from tests.pages import blocks, run_commands, text_of
@@ -20,6 +22,7 @@ def test_the_readme_runs(in_a_clone):
     assert {file.name for file in (in_a_clone / "out").iterdir()} == {
         "beams.gpkg",
         "beams.png",
+        "plan.gpkg",
         "report.html",
         "layout.gpkg",
     }
@@ -49,6 +52,26 @@ def test_the_examples_of_steering_run(in_a_clone):
 def test_the_examples_of_exports_run(in_a_clone):
     run_commands("docs/exports.md")
     assert {file.suffix for file in (in_a_clone / "out/exports").iterdir()} == {".gpkg", ".html", ".gxt", ".csv"}
+
+
+def test_the_page_on_payloads_runs_and_names_everything(in_a_clone):
+    assert "with a valid plan" in run_commands("docs/payload.md")[2]
+    exec(*blocks("docs/payload.md", "python"), names := {})
+    flags = [option.opts[0] for option in plan.params if option.opts[0].startswith("--")]
+    public = [*flags, *names["figures"], *(field.name for field in fields(bl.PlanProgress))]
+    assert [name for name in public if f"`{name}`" not in text_of("docs/payload.md")] == []
+
+
+def test_the_payload_study_runs_and_its_findings_hold(in_a_clone):
+    """Its layouts are not proven, and another processor may round its way to others."""
+    printed = run_commands("docs/payload-study.md")
+    assert "crowd each other" in printed[1]
+    assert "with a valid plan" in printed[3]
+    four, six, eight = pd.read_csv("out/usa/study/results.csv").itertuples()
+    assert (four.placed < four.needed, eight.placed) == (True, eight.needed)
+    assert four.channels_needed > 32 > eight.channels_needed
+    assert eight.watts < 0.75 * six.watts
+    assert len(pd.read_csv("out/usa/six.csv")) == six.placed
 
 
 def test_the_reference_names_everything_that_is_public(france_layout):

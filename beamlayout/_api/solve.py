@@ -7,7 +7,7 @@ from .._engine.solve import solve_problem
 from .._engine.start import Start, open_start
 from .._errors import OptionError
 from .._model.options import SearchOptions
-from .._model.progress import Progress
+from .._model.progress import Progress, require_callable
 from .layout import Layout, as_layout, layout_data
 from .problem import Problem, problem_data
 
@@ -39,8 +39,7 @@ def solve(
     options = SearchOptions(**SearchOptions.among(locals()))
     if not isinstance(problem, Problem):
         raise OptionError(f"solve takes a Problem, not a {type(problem).__name__}. Pass Problem(regions).")
-    if on_progress is not None and not callable(on_progress):
-        raise OptionError(f"on_progress must be a function, but is {on_progress!r}.")
+    require_callable(on_progress)
     earlier = start_of(start, lock)
     return as_layout(solve_problem(problem_data(problem), options, earlier, on_progress), problem)
 

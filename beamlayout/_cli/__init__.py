@@ -6,13 +6,16 @@ from .._version import __version__
 from .check import check
 from .common import Program
 from .export import export
+from .plan import plan
 from .refit import refit
 from .solve import solve
 from .sweep import sweep
 
 
 @click.group(
-    cls=Program, commands=[solve, check, refit, export, sweep], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=Program,
+    commands=[solve, check, refit, plan, export, sweep],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="beamlayout")
 def main() -> None:
@@ -22,5 +25,6 @@ def main() -> None:
       beamlayout solve regions.gpkg -o beams.gpkg --longitude 9 --plot beams.png
       beamlayout check beams.gpkg
       beamlayout refit edited.gpkg -o refitted.gpkg
-      beamlayout export beams.gpkg -o report.html
+      beamlayout plan beams.gpkg -o plan.gpkg
+      beamlayout export plan.gpkg -o report.html
     """

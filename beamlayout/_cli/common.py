@@ -31,15 +31,22 @@ lock_option = click.option(
 )
 
 
-def options_of(*groups: type[Options]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Add each group's options to a command. They arrive as text or None, and the group checks them."""
+def options_of(
+    *groups: type[Options], names: dict[str, str] | None = None
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Add each group's options to a command. They arrive as text or None, and the group checks them.
+
+    `names` gives some of them other names.
+    """
 
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         for option in reversed([option for group in groups for option in fields(group)]):
             about = option.metadata
             shown = about["shown"] or (f"{option.default:g}" if isinstance(option.default, float) else option.default)
             text = about["help"] if shown is None else f"{about['help']}  [default: {shown}]"
-            command = click.option(flag(option.name), metavar=about["metavar"], help=text)(command)
+            command = click.option(
+                flag((names or {}).get(option.name, option.name)), metavar=about["metavar"], help=text
+            )(command)
         return command
 
     return decorate

@@ -3,13 +3,13 @@
 import os
 import sys
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import click
 
-from .._model.progress import Progress
+from .._model.progress import PlanProgress, Progress
 from .._text import beams_named, counted, east_or_west, percent, served_text
 
 _COMPILING = "Compiling the solver. This happens once, and does not count against the time limit."
@@ -42,7 +42,7 @@ def status_bar(text: str) -> Iterator[StatusBar]:
 
 
 @contextmanager
-def progress_display(*, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
+def progress_display(*, quiet: bool) -> Iterator[Callable[[Progress | PlanProgress], None] | None]:
     """An `on_progress` that writes to standard error."""
     if quiet:
         yield None
@@ -50,7 +50,7 @@ def progress_display(*, quiet: bool) -> Iterator[Callable[[Progress], None] | No
     told, next_line = False, _LINE_EVERY
     with status_bar("starting") as bar:
 
-        def show(progress: Progress) -> None:
+        def show(progress: Progress | PlanProgress) -> None:
             nonlocal told, next_line
             bar.update(progress.fraction, str(progress))
             if progress.phase == "compiling" and not told:
@@ -97,9 +97,12 @@ def print_summary(
     }
     if diameter := summary["reflector_diameter_estimate"]:
         rows["Reflector"] = f"{diameter:.1f} m across for the smallest beam at {summary['frequency']:g} GHz (estimate)"
-    rows |= more or {}
-    for label, text in rows.items():
-        click.echo(f"{click.style(label.ljust(10), bold=True)} {text}")
+    print_rows((rows | (more or {})).items())
+
+
+def print_rows(rows: Iterable[tuple[str, str]]) -> None:
+    for label, text in rows:
+        click.echo(f"{click.style(label.ljust(10), bold=True)} {printable(text)}")
 
 
 def print_violations(violations: list[Any], where: str) -> None:

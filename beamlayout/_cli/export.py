@@ -7,7 +7,7 @@ import click
 import beamlayout as bl
 
 from .._model.options import ModelOptions
-from .._write.export import check_output
+from .._write.export import TABLES, check_output, chosen_table
 from .common import overwrite_option, quiet_option
 
 
@@ -17,9 +17,10 @@ from .common import overwrite_option, quiet_option
 @click.option(
     "--frequency", metavar="GHZ", help="Frequency for the estimates of reflector diameter.  [default: as solved]"
 )
+@click.option("--table", metavar="|".join(TABLES), help="What a .csv file holds.  [default: beams]")
 @overwrite_option
 @quiet_option
-def export(result: str, output: Path, frequency: float | None, overwrite: bool, quiet: bool) -> None:
+def export(result: str, output: Path, frequency: float | None, table: str | None, overwrite: bool, quiet: bool) -> None:
     """Write a result file, as it now stands, in another format.
 
     \b
@@ -28,11 +29,12 @@ def export(result: str, output: Path, frequency: float | None, overwrite: bool, 
       .gxt             gain contours for ITU's GIMS
       .kml             beams and regions for Google Earth
       .geojson .shp    the beams' footprints
-      .csv             the beams, for a spreadsheet
+      .csv             the beams, the transponders or the regions, for a spreadsheet
       .gpkg            a copy, with counts and estimates brought up to date
     """
     ModelOptions(**ModelOptions.among({"frequency": frequency}))
+    chosen_table(output, table)
     check_output(output, overwrite=overwrite, inputs=[result])
-    bl.read_layout(result).to_file(output, overwrite=overwrite, frequency=frequency)
+    bl.read_layout(result).to_file(output, overwrite=overwrite, frequency=frequency, table=table)
     if not quiet:
         click.echo(f"Wrote {output}")

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._errors import OutputError
-from .._model.progress import Progress
 from .._write.export import WRITERS, check_output
 from .common import describe
 
@@ -28,8 +27,8 @@ class HeldInterrupt:
         self.pressed = False
         self._earlier: Any = None
 
-    def around(self, on_progress: Callable[[Progress], object] | None) -> Callable[[Progress], object]:
-        def report(progress: Progress) -> object:
+    def around(self, on_progress: Callable[[Any], object] | None) -> Callable[[Any], object]:
+        def report(progress: object) -> object:
             self.hold()
             if self.pressed:
                 raise KeyboardInterrupt

@@ -13,6 +13,8 @@ import beamlayout as bl
 
 from .._errors import SolverError
 from .._model.options import ModelOptions, ReadOptions, SearchOptions, flag
+from .._model.payload.options import SWEEP_NAMES, PlanOptions
+from .._model.payload.wording import watts_text
 from .._sweep.grid import AXES, Grid
 from .._sweep.progress import SweepProgress
 from .._text import counted, east_or_west, percent
@@ -30,6 +32,8 @@ _SLOW_START = "No run has finished yet. On first use, the solver is compiled, wh
 @options_of(ReadOptions, ModelOptions, SearchOptions)
 @start_option
 @lock_option
+@click.option("--plan", is_flag=True, help="Give each layout a channel plan, by the options below.")
+@options_of(PlanOptions, names=SWEEP_NAMES)
 @click.option("--jobs", metavar="N", help="Runs at a time on this machine.  [default: cores / workers]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster that has this scheduler.")
 @click.option("--overwrite", is_flag=True, help="Solve finished runs again, and replace files that no sweep wrote.")
@@ -110,9 +114,13 @@ def _describe(row: dict[str, Any], varied: list[str]) -> str:
     )
     if not math.isclose(row["priority_served"], row["served"] / row["regions"]):
         served += f" ({percent(row['priority_served'])} of the priority)"
-    return (
+    text = (
         f"run {row['run']}{settings}: {served}, {counted(row['beams'], 'beam')}, {row['objective']} {row['value']:.6f}"
     )
+    if row.get("watts") is None:
+        return text
+    channels = f", {counted(row['channels_needed'], 'channel')} needed" if row["channels_needed"] else ""
+    return f"{text}; {row['placed']:,} of {counted(row['needed'], 'transponder')}, {watts_text(row['watts'])}{channels}"
 
 
 def _shown(name: str, value: Any) -> str:
@@ -127,10 +135,18 @@ def _print_best(table: Any, varied: list[str], *, chosen_longitude: bool) -> Non
     click.secho(
         "Non-dominated runs (no other does as well with fewer reflectors or beams, or better with as many):", bold=True
     )
-    for row in best.astype(object).where(best.notna(), None).to_dict("records")[:_MOST_LISTED]:
+    _print_runs(best, varied)
+    if "watts" in table and len(plans := table.dropna(subset="watts")):
+        click.secho("Plans, by what is served, then the share placed, then watts (estimates):", bold=True)
+        plans = plans.assign(lack=1 - plans["placed"] / plans["needed"], loss=-plans["priority_served"].round(10))
+        _print_runs(plans.sort_values(["loss", "lack", "watts"], kind="stable"), varied)
+
+
+def _print_runs(runs: Any, varied: list[str]) -> None:
+    for row in runs.astype(object).where(runs.notna(), None).to_dict("records")[:_MOST_LISTED]:
         click.echo(f"  {_describe(row, varied)}")
-    if len(best) > _MOST_LISTED:
-        click.echo(f"  and {len(best) - _MOST_LISTED:,} more")
+    if len(runs) > _MOST_LISTED:
+        click.echo(f"  and {len(runs) - _MOST_LISTED:,} more")
 
 
 def _warnings(table: Any) -> list[str]:

@@ -70,7 +70,7 @@ def _require_sound(start: LayoutData, chosen: np.ndarray, problem: ProblemData) 
     regions = start.problem.table.region_of_row[np.isin(beam_of_rows(start.beams, start.regions), chosen)]
     if usable.all() and not np.isnan(locks_in(start.beams)).any() and (start.beam_of[regions] >= 0).all():
         return
-    ours = [fault for fault in start.violations() if not fault.beam_ids or set(fault.beam_ids) & set(values[:, 0])]
+    ours = [fault for fault in start.layout_violations if not fault.beam_ids or set(fault.beam_ids) & set(values[:, 0])]
     raise _refusal(str(ours[0]) if ours else "One has no usable id.", "Mend that in the start")
 
 

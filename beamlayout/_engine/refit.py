@@ -13,7 +13,7 @@ from .._geometry.hulls import collected
 from .._model.check import Violation, are_sound, require_same_rows
 from .._model.layout import LayoutData
 from .._model.problem import ProblemData
-from .._model.remarks import lasting, layout_warnings
+from .._model.remarks import PLAN_DROPPED, lasting, layout_warnings
 from .._model.rules import TOLERANCE, beam_radius, conflicts
 from .._model.tables import DISC_COLUMNS, beam_of_rows, disc_columns, locks_in, numbers, of_rows
 from .._model.unserved import crowded_out, find_obstacles, left_unserved
@@ -25,7 +25,16 @@ _UNPROVEN = "The refit changed few reflectors, but there was no time to prove th
 
 
 def refit(layout: LayoutData) -> LayoutData:
-    """Raises `RefitError` if the assignment cannot be made valid."""
+    """Raises `RefitError` if the assignment cannot be made valid. A plan stays if it is valid for the new layout."""
+    fitted = _fitted(layout.without_plan())
+    if not layout.plan:
+        return fitted
+    if not (planned := replace(fitted, plan=layout.plan)).violations():
+        return planned.refreshed()
+    return replace(fitted, run=replace(fitted.run, warnings=(*fitted.run.warnings, PLAN_DROPPED)))
+
+
+def _fitted(layout: LayoutData) -> LayoutData:
     problem = layout.problem
     require_same_rows(problem, layout.beams, layout.regions)
     beams = _named_beams(layout)

@@ -10,7 +10,7 @@ from .._model.layout import LayoutData
 from .._model.options import SearchOptions, available_cores
 from .._model.problem import ProblemData
 from .._model.progress import Progress
-from .._model.remarks import layout_warnings
+from .._model.remarks import PLAN_DROPPED, layout_warnings
 from .._model.rules import scores
 from .._model.run import Run
 from .._model.tables import build_tables
@@ -59,6 +59,7 @@ def solve_problem(
     if start:
         search.start = starting_solution(start.layout, earlier, instance, place_of)
         search.warnings += start_warnings(start.layout, earlier, problem, search.start, place_of)
+        search.warnings += [PLAN_DROPPED] if start.layout.plan else []
         search.offer(search.start)
     first = search.best
     stopped_by = supervise(run_method, search, len(table.names), on_progress)

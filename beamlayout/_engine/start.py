@@ -74,7 +74,7 @@ def start_warnings(
         )
     if len(moved := then[kept][reflectors[then[kept]] != solution.reflector_of[now[kept]] + 1]):
         yield f"The --start layout's {named(moved)} had to take another reflector."
-    faults = [fault for fault in start.violations() if fault.kind in ("uncovered", "unknown-beam", "split-region")]
+    faults = [fault for fault in start.layout_violations if fault.kind in ("uncovered", "unknown-beam", "split-region")]
     if faults:
         rows = np.unique(np.concatenate([fault.rows for fault in faults]))
         names = some_of(most_valuable(start.problem.table, np.unique(start.problem.table.region_of_row[rows])))

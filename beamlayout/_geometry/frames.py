@@ -41,6 +41,11 @@ class ViewFrame:
         """The satellite's angle above the horizon of each ground point."""
         return self._elevation(*self._position_and_vertical(lonlat))
 
+    def distance(self, lonlat: np.ndarray) -> np.ndarray:
+        """From the satellite to each ground point, in metres."""
+        x, east, north = self._position_and_vertical(lonlat)[0]
+        return np.sqrt((ORBIT_RADIUS - x) ** 2 + east**2 + north**2)
+
     def span(self, latitudes: np.ndarray, elevation: float) -> np.ndarray:
         """Degrees of longitude to either side within which the satellite stands that high; NaN where it never does."""
         low, high = np.zeros(len(latitudes)), np.full(len(latitudes), 90.0)

@@ -27,14 +27,19 @@ def contour_radius(radius: float, level: float) -> float:
     return radius * math.sqrt(-level / _EDGE_LOSS)
 
 
+def wavelength(frequency: float) -> float:
+    """In metres, at a frequency in GHz."""
+    return _LIGHT / frequency
+
+
 def reflector_diameter(radius: "np.ndarray", frequency: float) -> "np.ndarray":
     """In metres, at a frequency in GHz."""
-    return _WIDTH_OF_ONE_WAVELENGTH * (_LIGHT / frequency) / (2 * radius)
+    return _WIDTH_OF_ONE_WAVELENGTH * wavelength(frequency) / (2 * radius)
 
 
 def smallest_radius(diameter: float, frequency: float) -> float:
     """Of the beams that a reflector so many metres across can form."""
-    return _WIDTH_OF_ONE_WAVELENGTH * (_LIGHT / frequency) / (2 * diameter)
+    return _WIDTH_OF_ONE_WAVELENGTH * wavelength(frequency) / (2 * diameter)
 
 
 def caveat(frequency: float) -> str:

@@ -11,6 +11,9 @@ import numpy as np
 from .antenna import reflector_diameter
 from .check import Violation, find_violations
 from .options import ModelOptions
+from .payload.plan import PlanData
+from .payload.review import Review
+from .payload.summary import plan_summary
 from .problem import ProblemData
 from .rules import scores
 from .run import Run
@@ -30,6 +33,7 @@ class LayoutData:
     beams: gpd.GeoDataFrame
     regions: gpd.GeoDataFrame
     run: Run
+    plan: PlanData | None = None
 
     @cached_property
     def beam_of(self) -> np.ndarray:
@@ -40,15 +44,35 @@ class LayoutData:
     def conflicts(self) -> gpd.GeoDataFrame:
         return conflicts_table(self.problem, self.beams)
 
-    def violations(self) -> list[Violation]:
+    @cached_property
+    def layout_violations(self) -> list[Violation]:
+        """Those of `beams` and `regions`, whatever the plan is."""
         return find_violations(self.problem, self.beams, self.regions)
 
+    @cached_property
+    def review(self) -> Review | None:
+        if self.plan is None:
+            return None
+        return Review(self.problem, self.beams, self.regions, self.plan, not self.layout_violations)
+
+    def violations(self) -> list[Violation]:
+        return [*self.layout_violations, *(self.review.violations if self.review else ())]
+
+    def without_plan(self) -> "LayoutData":
+        if not self.plan:
+            return self
+        return replace(self, regions=self.regions.drop(columns=list(self.plan.run.columns), errors="ignore"), plan=None)
+
     def refreshed(self, frequency: float | None = None) -> "LayoutData":
-        """A copy of a valid layout, whose counts, names, statuses and antenna figures follow any edit."""
+        """A copy of a valid layout, whose counts, names, statuses, antenna figures and link figures follow any edit."""
         problem = self.problem
         if frequency is not None:
             problem = replace(problem, options=_at_frequency(problem.options, frequency))
-        return LayoutData(problem, *refreshed_tables(problem, self.beams, self.regions), self.run)
+        beams, regions = refreshed_tables(problem, self.beams, self.regions)
+        if not (review := self.review):
+            return LayoutData(problem, beams, regions, self.run)
+        plan = replace(review.plan, transponders=review.table()) if review.sound else review.plan
+        return LayoutData(problem, beams, regions.assign(**review.region_columns()), self.run, plan)
 
     @cached_property
     def scores(self) -> dict[str, float]:
@@ -99,6 +123,7 @@ class LayoutData:
             "seconds": run.seconds,
             "stopped_by": run.stopped_by,
             "warnings": [*run.warnings, *([] if self.as_solved or _EDITED in run.warnings else [_EDITED])],
+            **({"plan": plan_summary(self.review)} if self.review else {}),
         }
 
     @property

@@ -19,13 +19,13 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _option(default: Any, parser: parse.Parser, metavar: str, help: str, shown: str | None = None) -> Any:
+def option(default: Any, parser: parse.Parser, metavar: str, help: str, shown: str | None = None) -> Any:
     """`shown` describes the default in words, where its value would not."""
     return field(default=default, metadata={"parser": parser, "metavar": metavar, "help": help, "shown": shown})
 
 
-def _choice(choices: tuple[str, ...], help: str) -> Any:
-    return _option(choices[0], parse.choice(choices), "|".join(choices), help)
+def choice_option(choices: tuple[str, ...], help: str) -> Any:
+    return option(choices[0], parse.choice(choices), "|".join(choices), help)
 
 
 @dataclass(frozen=True)
@@ -33,72 +33,74 @@ class Options:
     """A group of options that checks itself. None stands for the default."""
 
     def __post_init__(self) -> None:
-        for option in fields(self):
-            value = getattr(self, option.name)
+        for entry in fields(self):
+            value = getattr(self, entry.name)
             try:
-                parsed = option.default if value is None else option.metadata["parser"](value)
+                parsed = entry.default if value is None else entry.metadata["parser"](value)
             except ValueError as rule:
-                raise OptionError(f"{flag(option.name)} {rule}, but is {value!r}.") from None
-            object.__setattr__(self, option.name, parsed)
+                raise OptionError(f"{flag(entry.name)} {rule}, but is {value!r}.") from None
+            object.__setattr__(self, entry.name, parsed)
 
     @classmethod
     def among(cls, values: dict[str, Any]) -> dict[str, Any]:
         """The entries of `values` that belong to this group."""
-        return {option.name: values[option.name] for option in fields(cls) if option.name in values}
+        return {entry.name: values[entry.name] for entry in fields(cls) if entry.name in values}
 
 
 @dataclass(frozen=True)
 class ReadOptions(Options):
     """Which features to read, and how."""
 
-    layer: str | None = _option(None, parse.text, "NAME", "Layer to read.", "the only one with regions")
-    where: str | None = _option(None, parse.text, "SQL", "Keep the rows that match, such as \"country = 'FRA'\".")
-    crs: Any = _option(None, parse.crs, "CRS", "CRS of the coordinates, such as EPSG:2154.", "from the file")
-    encoding: str | None = _option(None, parse.encoding, "NAME", "Text encoding, such as cp1252.", "from the file")
+    layer: str | None = option(None, parse.text, "NAME", "Layer to read.", "the only one with regions")
+    where: str | None = option(None, parse.text, "SQL", "Keep the rows that match, such as \"country = 'FRA'\".")
+    crs: Any = option(None, parse.crs, "CRS", "CRS of the coordinates, such as EPSG:2154.", "from the file")
+    encoding: str | None = option(None, parse.encoding, "NAME", "Text encoding, such as cp1252.", "from the file")
 
 
 @dataclass(frozen=True)
 class ModelOptions(Options):
     """What is asked for."""
 
-    name_field: str | None = _option(None, parse.text, "FIELD", "Field with the regions' names.", "guessed")
-    demand_field: str | None = _option(
+    name_field: str | None = option(None, parse.text, "FIELD", "Field with the regions' names.", "guessed")
+    demand_field: str | None = option(
         None, parse.text, "FIELD", "Field with each row's demand, its weight in the power objective.", "1 a region"
     )
-    priority_field: str | None = _option(
+    priority_field: str | None = option(
         None, parse.text, "FIELD", "Field with what each row is worth, when not all can be served.", "1 a region"
     )
-    group_by: str | None = _option(None, parse.text, "FIELD", "Make one region of the rows that share this value.")
-    split_radius: float | None = _option(
+    group_by: str | None = option(None, parse.text, "FIELD", "Make one region of the rows that share this value.")
+    split_radius: float | None = option(
         None, parse.number(0, above=True), "DEG", "Cut each region that needs a larger beam into parts that do not."
     )
-    longitude: float | None = _option(
+    longitude: float | None = option(
         None, parse.longitude, "DEG", "The satellite's longitude: 9, 19.2E or 30W.", "middle of the regions"
     )
-    frame: str = _choice(FRAMES, "Plane in which beams are discs: the satellite's view, or longitude and latitude.")
-    reflectors: int = _option(4, parse.integer(1, MAX_REFLECTORS), "N", "Number of reflectors.")
-    kappa: float = _option(
+    frame: str = choice_option(
+        FRAMES, "Plane in which beams are discs: the satellite's view, or longitude and latitude."
+    )
+    reflectors: int = option(4, parse.integer(1, MAX_REFLECTORS), "N", "Number of reflectors.")
+    kappa: float = option(
         math.sqrt(3),
         parse.number(1, 1000),
         "K",
         "Beams on one reflector stay K times the sum of their radii apart.",
         "sqrt(3)",
     )
-    max_radius: float | None = _option(None, parse.number(0, above=True), "DEG", "Largest radius of a beam.")
-    min_radius: float = _option(0.0, parse.number(0), "DEG", "Smallest radius of a beam.")
-    reflector_diameter: float | None = _option(
+    max_radius: float | None = option(None, parse.number(0, above=True), "DEG", "Largest radius of a beam.")
+    min_radius: float = option(0.0, parse.number(0), "DEG", "Smallest radius of a beam.")
+    reflector_diameter: float | None = option(
         None, parse.number(0, above=True), "M", "Largest reflector that can be flown. It sets a smallest radius."
     )
-    pointing_error: float = _option(0.0, parse.number(0), "DEG", "Margin added to every beam's radius.")
-    max_beams: int | None = _option(None, parse.integer(1), "N", "Largest number of beams.")
-    min_elevation: float = _option(
+    pointing_error: float = option(0.0, parse.number(0), "DEG", "Margin added to every beam's radius.")
+    max_beams: int | None = option(None, parse.integer(1), "N", "Largest number of beams.")
+    min_elevation: float = option(
         0.0, parse.number(0, 90), "DEG", "Leave out regions where the satellite stands lower than this."
     )
-    objective: str = _choice(
+    objective: str = choice_option(
         OBJECTIVES,
         "What to minimise: mean squared radius over regions or over beams, its sum over beams, or its largest.",
     )
-    frequency: float = _option(
+    frequency: float = option(
         12.0, parse.number(0, 1000, above=True), "GHZ", "Frequency that relates a reflector's diameter to its beams."
     )
 
@@ -148,39 +150,39 @@ class ModelOptions(Options):
 class SearchOptions(Options):
     """How to search."""
 
-    method: str = _choice(METHODS, "Solver. The last two are the methods of Lescuyer et al. (2024).")
-    time_limit: float | None = _option(
+    method: str = choice_option(METHODS, "Solver. The last two are the methods of Lescuyer et al. (2024).")
+    time_limit: float | None = option(
         None,
         parse.number(0, 1e7, above=True),
         "SECONDS",
         "Time for the whole solve. A proof ends it early.",
         f"{DEFAULT_TIME_LIMIT:g}, or none with --iterations",
     )
-    iterations: int | None = _option(
+    iterations: int | None = option(
         None, parse.integer(1, 10**12), "N", "Budget of work in place of time. With a seed and workers, it repeats."
     )
-    seed: int = _option(0, parse.integer(0), "N", "Seed of the random choices.")
-    workers: int | None = _option(None, parse.integer(1, 256), "N", "Threads to search with.", "all cores")
-    ilp_time_limit: float | None = _option(
+    seed: int = option(0, parse.integer(0), "N", "Seed of the random choices.")
+    workers: int | None = option(None, parse.integer(1, 256), "N", "Threads to search with.", "all cores")
+    ilp_time_limit: float | None = option(
         None,
         parse.number(0, above=True),
         "SECONDS",
         "matheuristic: time for each ILP.",
         "a fifth of the time limit, at least 10",
     )
-    merge_max: int | None = _option(
+    merge_max: int | None = option(
         None, parse.integer(1), "N", "merge-split: most merges between two splits.", "grows with the regions"
     )
-    merge_probabilities: tuple[float, ...] = _option(
+    merge_probabilities: tuple[float, ...] = option(
         (0.2, 0.7, 0.1), parse.three_shares, "P1,P2,P3", "merge-split: chances of M1, M2 and M3.", "0.2,0.7,0.1"
     )
-    merge_ratio: float = _option(
+    merge_ratio: float = option(
         0.2, parse.number(0, 1, above=True), "SHARE", "merge-split: share of the best pairs that a merge draws from."
     )
-    split_feasible: float = _option(
+    split_feasible: float = option(
         0.2, parse.number(0, 1, above=True), "SHARE", "merge-split: share of beams split after a valid layout."
     )
-    split_infeasible: float = _option(
+    split_infeasible: float = option(
         0.8, parse.number(0, 1, above=True), "SHARE", "merge-split: share of beams split after a failure."
     )
 

@@ -1,8 +1,11 @@
-"""What a solve reports while it runs."""
+"""What a solve and a plan report while they run."""
 
 from dataclasses import dataclass
 
+from .._errors import OptionError
 from .._text import counted
+
+_COMPILING = "compiling the solver (first use only)"
 
 
 @dataclass(frozen=True)
@@ -20,8 +23,32 @@ class Progress:
 
     def __str__(self) -> str:
         if self.phase == "compiling":
-            return "compiling the solver (first use only)"
+            return _COMPILING
         text = f"{self.seconds:.1f} s: {self.served} of {self.regions} served, {counted(self.beams, 'beam')}"
         if self.value is not None:
             text += f", value {self.value:.6f}"
         return text if self.bound is None else f"{text}, bound {self.bound:.6f}"
+
+
+@dataclass(frozen=True)
+class PlanProgress:
+    """The state of a plan, as `on_progress` receives it several times a second."""
+
+    phase: str  # as in Progress, like the next two
+    seconds: float
+    fraction: float
+    needed: int  # transponders
+    placed: int
+    watts: float
+    bound: float  # on the watts of a plan that places as many
+
+    def __str__(self) -> str:
+        if self.phase == "compiling":
+            return _COMPILING
+        placed = f"{self.placed:,} of {counted(self.needed, 'transponder')}"
+        return f"{self.seconds:.1f} s: {placed}, {self.watts:,.1f} W, bound {self.bound:,.1f}"
+
+
+def require_callable(on_progress: object) -> None:
+    if on_progress is not None and not callable(on_progress):
+        raise OptionError(f"on_progress must be a function, but is {on_progress!r}.")

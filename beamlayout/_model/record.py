@@ -1,36 +1,31 @@
 """The one row of `beamlayout_run`: the format's version, every parameter, and the summary."""
 
-import hashlib
 import json
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from .._errors import InputError
 from .._version import __version__
+from .fingerprint import fingerprint
 from .inputs import file_name, input_digests, input_names
 from .layout import LayoutData
 from .options import ReadOptions, SearchOptions
-from .problem import ProblemData
+from .payload.record import plan_record
 from .run import Run, Step
 
 RUN_LAYER = "beamlayout_run"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+_WITHOUT_A_PLAN = 2  # the version that such a file is written in, so that earlier releases open it too
 _JSON_COLUMNS = ("inputs", "input_digests", "merge_probabilities", "left_out", "locked", "warnings", "history")
-# The options on which a proof rests. Whatever is added must leave the fingerprints of older files as they are.
-_PROVEN_FOR = (
-    "longitude", "frame", "reflectors", "kappa", "max_radius", "min_radius", "pointing_error", "max_beams",
-    "min_elevation", "objective",
-)  # fmt: skip
 
 
 def run_record(layout: LayoutData) -> dict[str, Any]:
-    run, summary = layout.run, layout.summary()
+    run, summary = layout.run, layout.without_plan().summary()
     record = {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if layout.plan else _WITHOUT_A_PLAN,
         "package_version": run.version,
         "inputs": input_names(run.source),
         "input_digests": input_digests(run.source),
@@ -42,20 +37,9 @@ def run_record(layout: LayoutData) -> dict[str, Any]:
         **summary,
         "history": run.history,
         "fingerprint": fingerprint(layout.problem),
+        **(plan_record(layout.plan) if layout.plan else {}),
     }
     return record | {column: json.dumps(record[column], ensure_ascii=False) for column in _JSON_COLUMNS}
-
-
-def fingerprint(problem: ProblemData) -> str:
-    """Changes when an edit to the regions or the rules makes another problem, of which the bound says nothing."""
-    table, options = problem.table, asdict(problem.options) | {"min_radius": problem.options.smallest_radius}
-    points = shapely.get_coordinates(np.asarray(table.rows.geometry.array))
-    digest = hashlib.sha256(json.dumps([options[name] for name in _PROVEN_FOR]).encode())
-    # Sorted and distinct, because a GIS may turn a ring or start it elsewhere when it saves a row.
-    priority = table.priority if (table.priority != 1).any() else table.priority[:0]
-    for values in (np.unique(points[:, 0]), np.unique(points[:, 1]), table.region_of_row, table.demand, priority):
-        digest.update((values + 0.0).astype("<f8").tobytes())
-    return digest.hexdigest()[:16]
 
 
 def decode_record(table: pd.DataFrame) -> dict[str, Any]:

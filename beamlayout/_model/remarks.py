@@ -10,6 +10,7 @@ from .antenna import reflector_diameter
 from .problem import ProblemData
 from .wholes import counted_regions, most_valuable, priority_served
 
+PLAN_DROPPED = "The channel plan no longer applies, and was left out. Plan again."
 _LARGE_REFLECTOR = 5.0  # metres
 _LOPSIDED = 2.5  # ratio of the regions' mean squared radius to the beams', past which msrs flatters a layout
 # A result file keeps its warnings as texts. These are the ones that describe its beams and not its input.
@@ -24,7 +25,7 @@ def layout_warnings(problem: ProblemData, radii: np.ndarray, beam_of: np.ndarray
 
 def lasting(warnings: Iterable[str]) -> list[str]:
     """Those that an edit does not outdate."""
-    return [warning for warning in warnings if not _ABOUT_THE_BEAMS.match(warning)]
+    return [warning for warning in warnings if not _ABOUT_THE_BEAMS.match(warning) and warning != PLAN_DROPPED]
 
 
 def _priority(problem: ProblemData, beam_of: np.ndarray) -> Iterable[str]:

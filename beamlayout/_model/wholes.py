@@ -1,6 +1,6 @@
 """The user's own regions. The solvers see their parts, but lists, labels and pictures speak of the whole."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import shapely
 
 from .._geometry.hulls import pieces_of
 from .._text import counted
+from .columns import labels
 from .problem import RegionTable
 
 PART, PART_OF = "part", "part_of_row"  # the columns that make rows the parts of an input row
@@ -16,6 +17,22 @@ _SEAM = 1e-9  # degrees within which the edges of two parts are one
 
 def has_parts(rows: pd.DataFrame | dict[str, pd.Series]) -> bool:
     return all(column in rows and rows[column].dtype.kind in "iuf" for column in (PART, PART_OF))
+
+
+def input_rows(rows: pd.DataFrame, name_field: str | None) -> np.ndarray:
+    """For each row, the input's row that it is or is a part of, from 0."""
+    # The parts of an input row come from the same row of the same input, and so have the same name.
+    names = labels(rows[name_field]) if name_field else [""] * len(rows)
+    origins = labels(rows[PART_OF]) if has_parts(rows) else [""] * len(rows)
+    return numbered(
+        (origin, name) if origin else row for row, (origin, name) in enumerate(zip(origins, names, strict=True))
+    )
+
+
+def numbered(keys: Iterable[Hashable]) -> np.ndarray:
+    """The same number for the same key, from 0 in order of appearance."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
 
 
 def names_of(table: RegionTable, regions: np.ndarray) -> list[str]:
@@ -68,11 +85,11 @@ def part_labels(table: RegionTable, row_beam: np.ndarray) -> list[str | None]:
     """By row: the region's name, on the most central of its parts in each beam."""
     bounds = shapely.bounds(np.asarray(table.rows.geometry.array))
     centres = (bounds[:, :2] + bounds[:, 2:]) / 2
-    labels: list[str | None] = [None] * len(centres)
+    found: list[str | None] = [None] * len(centres)
     for rows in shares_of_beams(table, row_beam):
         row = rows[np.hypot(*(centres[rows] - np.median(centres[rows], axis=0)).T).argmin()]
-        labels[row] = table.names[table.region_of_row[row]]
-    return labels
+        found[row] = table.names[table.region_of_row[row]]
+    return found
 
 
 def _firsts(table: RegionTable, regions: np.ndarray) -> np.ndarray:

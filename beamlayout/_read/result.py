@@ -12,10 +12,13 @@ import shapely
 from .._errors import InputError, OptionError
 from .._model.check import NEEDED_COLUMNS
 from .._model.columns import folded
+from .._model.fingerprint import fingerprint
 from .._model.layout import LayoutData
 from .._model.options import ModelOptions, ReadOptions
+from .._model.payload.plan import DEFINING_COLUMNS, TRANSPONDERS
+from .._model.payload.record import has_plan, plan_columns, plan_of
 from .._model.problem import prepare_problem
-from .._model.record import RUN_LAYER, decode_record, fingerprint, run_of
+from .._model.record import RUN_LAYER, decode_record, run_of
 from .._model.tables import REGION_COLUMNS, numbers
 from .files.binary import SQLITE_SIGNATURE, open_geopackage
 from .files.source import Features, head_of, opened
@@ -23,7 +26,7 @@ from .regions.crs import to_lonlat
 from .regions.features import clean_table
 from .regions.table import prepare_regions
 
-_NEEDED = {**NEEDED_COLUMNS, RUN_LAYER: ("format_version",)}
+_NEEDED = {**NEEDED_COLUMNS, RUN_LAYER: ("format_version",), TRANSPONDERS: DEFINING_COLUMNS}
 _SOLVE_AGAIN = "Undo that edit, or solve again."
 _CHANGED = "The regions or the rules were edited after solving, so the proof and the bound no longer apply."
 
@@ -40,14 +43,18 @@ def read_result(path: str | os.PathLike[str]) -> LayoutData:
                 "`beamlayout solve` wrote."
             )
         record = decode_record(_with_needed_columns(dataset.read(RUN_LAYER), RUN_LAYER).attributes)
-        if missing := [name for name in _NEEDED if name not in present]:
+        if missing := [name for name in NEEDED_COLUMNS if name not in present]:
             raise InputError(f"Its layer `{missing[0]}` was deleted or renamed. {_SOLVE_AGAIN}")
         beams, regions = (_with_needed_columns(dataset.read(name), name) for name in ("beams", "regions"))
+        regions = regions._replace(attributes=regions.attributes.drop(columns=plan_columns(record), errors="ignore"))
         try:
             layout = _layout_of(record, beams, regions, source.warnings)
+            if has_plan(record) and TRANSPONDERS in present:
+                table = _with_needed_columns(dataset.read(TRANSPONDERS), TRANSPONDERS).attributes
+                layout = replace(layout, plan=plan_of(record, table, len(layout.regions)))
         except OptionError as error:
             raise InputError(f"A parameter in its layer {RUN_LAYER} cannot be used: {error}") from error
-    return layout if layout.violations() else layout.refreshed()
+    return layout if layout.layout_violations else layout.refreshed()
 
 
 def _with_needed_columns(features: Features, layer: str) -> Features:

@@ -60,6 +60,14 @@ class Budget:
                 interrupt()
 
     @contextmanager
+    def part(self, seconds: float) -> Iterator["Budget"]:
+        """So many seconds from now. It is stopped when this is."""
+        part = Budget(max(seconds, 1e-9), None)
+        with self.on_stop(part.stop):
+            part.stopped = self.stopped
+            yield part
+
+    @contextmanager
     def on_stop(self, interrupt: Callable[[], object]) -> Iterator[None]:
         """Have `stop` call `interrupt`, for as long as a library is busy and cannot look at the budget."""
         with self._lock:

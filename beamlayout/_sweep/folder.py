@@ -1,12 +1,15 @@
 """The folder of a sweep. A layout's file appears whole or not at all, and is the only record that its run is done."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
 from .._errors import BeamLayoutError, OutputError
+from .._folders import scratch_folder
 from .._read.result import read_result
+from .._write.export import write_layout
 from .._write.safe_write import check_target, replacing
 from .._write.spreadsheet import write_table
 from .task import Outcome, Task, figures_of
@@ -38,12 +41,24 @@ class Folder:
             layout = read_result(self.path / self.layout_name(task))
         except BeamLayoutError:
             return None
+        if task.plan and not layout.layout_violations and (not layout.review or layout.review.outdated):
+            return None
         if violations := layout.violations():
             return Outcome.failure(
                 f"{self.layout_name(task)} was edited and breaks the rules. {violations[0]} Mend it, or delete it to "
                 "have it solved again."
             )
         return Outcome(figures_of(layout))
+
+    def solved(self, task: Task) -> bytes | None:
+        """The run's layout, if a sweep with another plan or with none has left it. The latest may have been edited."""
+        with suppress(OSError):
+            files = [file for file in (self.path / LAYOUTS).iterdir() if file.name.startswith(task.layout_stem)]
+            for file in sorted(files, key=lambda file: (file.name != task.file_name, -file.stat().st_mtime_ns)):
+                with suppress(BeamLayoutError), scratch_folder() as folder:
+                    write_layout(read_result(file).without_plan(), copy := Path(folder, "layout.gpkg"))
+                    return copy.read_bytes()
+        return None
 
     def keep(self, task: Task, geopackage: bytes) -> None:
         with replacing(self.path / self.layout_name(task)) as scratch:

@@ -48,8 +48,9 @@ def draw_tradeoffs(table: pd.DataFrame) -> Figure:
     service = "served" if _counts_regions(runs) else "priority_served"
     varied = [name for name in (service, *AXES) if runs[name].nunique(dropna=False) > 1]
     panels = ["beams", *(name for name in varied if name != "seed" or len(varied) == 1)]
-    columns = 2 if len(panels) == 4 else min(3, len(panels))
-    rows = math.ceil(len(panels) / columns)
+    extra = int("watts" in runs and runs["watts"].notna().any())
+    columns = 2 if len(panels) + extra == 4 else min(3, len(panels) + extra)
+    rows = math.ceil((len(panels) + extra) / columns)
     figure = Picture(figsize=(max(7.5, 4.2 * columns), 3.4 * rows + 1.2), layout="constrained")
     palette = {count: reflector_colour(index) for index, count in enumerate(sorted(set(runs["reflectors"])), 1)}
     for index, name in enumerate(panels):
@@ -57,6 +58,9 @@ def draw_tradeoffs(table: pd.DataFrame) -> Figure:
         _draw_runs(axes, runs, _positions(axes, runs[name], name), palette)
         axes.set_xlabel(_LABELS[name])
         axes.set_ylabel("" if index % columns else f"{runs['objective'].iloc[0]} (deg², lower is better)")
+    if extra:
+        _draw_plans(figure.add_subplot(rows, columns, len(panels) + 1), runs.dropna(subset="watts"), palette)
+    for axes in figure.axes:
         axes.grid(color="#00000012")
         axes.spines[["top", "right"]].set_visible(False)
         axes.margins(0.13)
@@ -92,19 +96,40 @@ def _positions(axes: Axes, values: pd.Series, name: str) -> np.ndarray:
 
 def _draw_runs(axes: Axes, runs: pd.DataFrame, x: np.ndarray, palette: dict[int, str]) -> None:
     y, best = runs["value"].to_numpy(), runs["non_dominated"].to_numpy()
-    colours = [palette[count] for count in runs["reflectors"]]
-    faces = np.where(runs["priority_served"] == runs["priority_served"].max(), colours, "white")
-    axes.scatter(x, y, s=45, c=faces, edgecolors=colours, linewidths=1.5, zorder=2)
+    _draw_dots(axes, runs, x, y, (runs["priority_served"] == runs["priority_served"].max()).to_numpy(), palette)
     axes.plot(x[best], y[best], **_RING)
-    if best.sum() > _MOST_NUMBERED:
+    _number(axes, runs, x, y, best)
+
+
+def _draw_dots(
+    axes: Axes, runs: pd.DataFrame, x: np.ndarray, y: np.ndarray, full: np.ndarray, palette: dict[int, str]
+) -> None:
+    colours = [palette[count] for count in runs["reflectors"]]
+    axes.scatter(x, y, s=45, c=np.where(full, colours, "white"), edgecolors=colours, linewidths=1.5, zorder=2)
+
+
+def _number(axes: Axes, runs: pd.DataFrame, x: np.ndarray, y: np.ndarray, chosen: np.ndarray) -> None:
+    if chosen.sum() > _MOST_NUMBERED:
         return
     together: dict[tuple[float, float], list[int]] = defaultdict(list)  # close runs share a label
-    for run in np.flatnonzero(best)[np.argsort(y[best], kind="stable")]:
+    for run in np.flatnonzero(chosen)[np.argsort(y[chosen], kind="stable")]:
         near = (spot for spot in together if spot[0] == x[run] and y[run] - spot[1] <= 0.05 * np.ptp(y))
         together[next(near, (x[run], y[run]))].append(runs["run"].iloc[run])
     for spot, numbers in together.items():
         text = ", ".join(map(str, sorted(numbers)[:3])) + ("…" if len(numbers) > 3 else "")
         axes.annotate(text, spot, (10, 0), textcoords="offset points", va="center", fontsize=9)
+
+
+def _draw_plans(axes: Axes, runs: pd.DataFrame, palette: dict[int, str]) -> None:
+    """Watts compare only among plans that place as much, so those that fall short are marked."""
+    x, y = runs["channels_needed"].to_numpy(float, na_value=np.nan), runs["watts"].to_numpy(float)
+    if by_count := bool(np.isnan(x).any()):  # no band would do for some
+        x = runs["placed"].to_numpy(float)
+    _draw_dots(axes, runs, x, y, (runs["placed"] == runs["needed"]).to_numpy(bool), palette)
+    _number(axes, runs, x, y, np.ones(len(runs), bool))
+    axes.set_title("hollow: some transponders are not placed", fontsize=9)
+    axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True, min_n_ticks=1))
+    axes.set(xlabel="transponders placed" if by_count else "channels needed", ylabel="watts (estimate)")
 
 
 def _legend(runs: pd.DataFrame, palette: dict[int, str]) -> list[Line2D]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .grid import AXES
+from .planning import PLAN_COLUMNS
 
 _LAST_AXES = ("reflector_diameter", "split_radius")
 _COLUMNS = (
@@ -15,15 +16,29 @@ _COLUMNS = (
     # New columns go last, where they move nothing in a spreadsheet that reads the others.
     *("warnings", "error", *_LAST_AXES, "largest", "priority_served", "whole_regions", "whole_served"),
 )
-_COUNTS = ("run", "reflectors", "max_beams", "seed", "regions", "served", "beams", "whole_regions", "whole_served")
-_TEXTS = ("status", "objective", "method", "layout", "warnings", "error")
+_COUNTS = (
+    "run",
+    "reflectors",
+    "max_beams",
+    "seed",
+    "regions",
+    "served",
+    "beams",
+    "whole_regions",
+    "whole_served",
+    "placed",
+    "needed",
+    "channels_needed",
+)
+_TEXTS = ("status", "objective", "method", "layout", "warnings", "error", "plan_status")
 _TIE = 1e-6  # relative difference in value that a proof of optimality does not resolve
 _SAME_SHARE = 1e-10
 
 
-def table_of(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    types = {name: "Int64" if name in _COUNTS else object if name in _TEXTS else float for name in _COLUMNS}
-    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(types).sort_values("run", ignore_index=True)
+def table_of(rows: list[dict[str, Any]], *, planned: bool = False) -> pd.DataFrame:
+    columns = [*_COLUMNS, *(PLAN_COLUMNS if planned else ())]
+    types = {name: "Int64" if name in _COUNTS else object if name in _TEXTS else float for name in columns}
+    table = pd.DataFrame(rows, columns=columns).astype(types).sort_values("run", ignore_index=True)
     solved = (table["status"] != "failed").to_numpy()
     marks = np.zeros(len(table), bool)
     runs = table[solved]

@@ -13,16 +13,19 @@ import pandas as pd
 
 from .._api.problem import Problem
 from .._api.solve import start_of
+from .._engine.needs import demand_field_of
 from .._errors import OptionError, OutputError, SolverError
 from .._model import parse
 from .._model.options import ModelOptions, available_cores
 from .._model.problem import frames_of
+from .._model.progress import require_callable
 from .._read.regions.table import prepare_regions
 from .cluster import ClusterRunner
 from .folder import Folder
 from .grid import AXES, Grid, contradiction
 from .interrupt import remembered_interrupt
 from .local import LocalRunner
+from .planning import plan_options
 from .progress import SweepProgress
 from .results import table_of
 from .task import Outcome, Task, pack_regions
@@ -47,6 +50,7 @@ def sweep(
     seed: _Values = None,
     start: Any = None,
     lock: Iterable[int] | int | str | None = None,
+    plan: bool = False,
     jobs: int | None = None,
     scheduler: Any = None,
     overwrite: bool = False,
@@ -60,14 +64,18 @@ def sweep(
     already holds, for the same regions and options, are not solved again unless `overwrite` is set. A run that fails
     has the status "failed" and an `error`.
 
+    With `plan`, each layout gets a channel plan, and `options` may also be the keywords of `plan`. Two of those are
+    named `plan_demand_field` and `plan_time_limit` here.
+
     Runs go to `jobs` local processes, as many as the cores allow unless given; or to the Dask `scheduler`, which is an
     address, a cluster or a client. `on_progress` ends the sweep by returning True. Ctrl-C raises KeyboardInterrupt.
     Either way, finished runs are kept.
     """
-    grid = Grid.of({name: value for name, value in locals().items() if name in AXES} | options)
+    axes = {name: value for name, value in locals().items() if name in AXES}
+    planning = plan_options(plan, options)
+    grid = Grid.of(axes | options)
     jobs = _checked_jobs(jobs, scheduler) or max(1, available_cores() // grid.fixed["workers"])
-    if on_progress is not None and not callable(on_progress):
-        raise OptionError(f"on_progress must be a function, but is {on_progress!r}.")
+    require_callable(on_progress)
     if isinstance(regions, Problem):
         raise OptionError("sweep takes regions, not a Problem. Pass the regions, and its options as keywords.")
 
@@ -76,15 +84,17 @@ def sweep(
     splits = {"split_radius": next(filter(None, grid.axes["split_radius"]), None)}
     model = ModelOptions(**ModelOptions.among(grid.fixed | splits))
     unsplit = prepare_regions(regions, model)
+    if planning:
+        planning["demand_field"] = demand_field_of(unsplit, planning["demand_field"], "--plan-demand-field")
     middle = frames_of(unsplit, model)[0].longitude
     longitudes = dict.fromkeys(middle if value is None else value for value in grid.axes["longitude"])
     grid = replace(grid, axes=grid.axes | {"longitude": list(longitudes)}, fixed=grid.fixed | unsplit.fields)
     packed, digest = pack_regions(unsplit, earlier)
-    tasks = [Task(number, point, digest) for number, point in enumerate(grid.points(), 1)]
+    tasks = [Task(number, point, digest, plan=planning) for number, point in enumerate(grid.points(), 1)]
     store = Folder(Path(folder), tasks, overwrite=overwrite, inputs=unsplit.source.get("inputs", []))
 
     runner = LocalRunner(packed, jobs) if scheduler is None else ClusterRunner(packed, scheduler)
-    study = _Study(store, len(tasks), on_progress)
+    study = _Study(store, len(tasks), on_progress, planned=bool(planning))
     try:
         with contextlib.closing(runner), remembered_interrupt() as raise_if_pressed:
             study.solve(study.recall(tasks, reuse=not overwrite), runner, raise_if_pressed)
@@ -105,8 +115,10 @@ def _checked_jobs(jobs: Any, scheduler: Any) -> int | None:
 
 
 class _Study:
-    def __init__(self, store: Folder, runs: int, on_progress: Callable[[SweepProgress], object] | None) -> None:
-        self._store, self._on_progress = store, on_progress
+    def __init__(
+        self, store: Folder, runs: int, on_progress: Callable[[SweepProgress], object] | None, *, planned: bool
+    ) -> None:
+        self._store, self._on_progress, self._planned = store, on_progress, planned
         self._rows: list[dict[str, Any]] = []
         self._progress = SweepProgress(runs, done=0, reused=0, failed=0)
         self._stopped = False
@@ -122,7 +134,7 @@ class _Study:
             elif reuse and (outcome := self._store.recall(task)):
                 self._record(task, outcome, reused=True)
             else:
-                left.append(task)
+                left.append(replace(task, solved=self._store.solved(task)) if reuse and task.plan else task)
         return left
 
     def solve(
@@ -146,10 +158,10 @@ class _Study:
             elif time.monotonic() >= next_write:
                 next_write = time.monotonic() + len(self._rows) / 500  # a long table is slow to write
                 with contextlib.suppress(OutputError, OSError):  # open in a spreadsheet, say; the last write will tell
-                    self._store.write_results(table_of(self._rows))
+                    self._store.write_results(table_of(self._rows, planned=self._planned))
 
     def write(self) -> pd.DataFrame:
-        table = table_of(self._rows)
+        table = table_of(self._rows, planned=self._planned)
         if self._rows:
             self._store.write_results(table)
             self._store.write_plot(table)

@@ -5,7 +5,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._errors import OutputError
+from .._errors import OptionError, OutputError
+from .._model import parse
 from .._model.inputs import inputs_near
 from .safe_write import check_target, replacing
 
@@ -23,8 +24,9 @@ WRITERS = {
     ".kml": "kml",
     ".geojson": "geojson",
     ".shp": "shapefile",
-    ".csv": "beams_csv",
+    ".csv": "tables_csv",
 }
+TABLES = ("beams", "transponders", "regions")  # that a CSV file can hold
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 _MAPINFO_PARTS = (".tab", ".dat", ".map", ".id", ".ind", ".mif", ".mid")
 # The side files of other inputs, by the extension of the file that was named.
@@ -45,21 +47,44 @@ def check_output(path: Path, *, overwrite: bool, inputs: list[str]) -> None:
         check_target(target, overwrite=overwrite, inputs=protected)
 
 
+def chosen_table(path: Path, table: str | None) -> dict[str, str]:
+    """As a keyword for the writer."""
+    if table is None:
+        return {}
+    if path.suffix.lower() != ".csv":
+        raise OptionError(f"--table chooses what a .csv file holds, but the output is {path.name}. Leave it out.")
+    try:
+        return {"table": parse.choice(TABLES)(table)}
+    except ValueError as rule:
+        raise OptionError(f"--table {rule}, but is {table!r}.") from None
+
+
 def write_layout(
-    layout: "LayoutData", target: str | os.PathLike[str], *, overwrite: bool = False, frequency: float | None = None
+    layout: "LayoutData",
+    target: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    frequency: float | None = None,
+    table: str | None = None,
 ) -> None:
     path = Path(target)
+    choice = chosen_table(path, table)
     check_output(path, overwrite=overwrite, inputs=inputs_near(path, layout.run.source))
     if violations := layout.violations():
         raise OutputError(
-            f"The layout breaks the rules, so {path} was not written. {violations[0]} `beamlayout check` lists all "
-            "that must be mended."
+            f"The {'layout' if layout.layout_violations else 'plan'} breaks the rules, so {path} was not written. "
+            f"{violations[0]} `beamlayout check` lists all that must be mended."
         )
     writer = import_module(f".{WRITERS[path.suffix.lower()]}", __package__)
     real = Path(os.path.realpath(path))
     layout, earlier = layout.refreshed(frequency), _side_files(real)
+    if layout.review and layout.review.outdated:
+        raise OptionError(
+            f"--frequency {frequency} would outdate the channel plan. Export the layout at that frequency from its "
+            "file without a plan, and plan that."
+        )
     with replacing(path) as scratch:
-        writer.write(layout, scratch)
+        writer.write(layout, scratch, **choice)
         written = [real, *(real.with_suffix(file.suffix) for file in scratch.parent.iterdir() if file != scratch)]
     for stale in earlier:
         if stale.exists() and not any(stale.samefile(file) for file in written):

@@ -10,6 +10,7 @@ import shapely
 from .._gdal.layer_writer import write_layer
 from .._model.columns import free_names
 from .._model.layout import LayoutData
+from .._model.payload.plan import TRANSPONDERS
 from .._model.record import RUN_LAYER, run_record
 from .styles import style_table
 
@@ -19,6 +20,7 @@ def write(layout: LayoutData, path: Path) -> None:
         "beams": (layout.beams, "MultiPolygon"),
         "regions": (layout.regions, _geometry_type(layout.regions)),
         "conflicts": (layout.conflicts, "MultiLineString"),
+        **({TRANSPONDERS: (layout.plan.transponders, None)} if layout.plan else {}),
         RUN_LAYER: (pd.DataFrame([run_record(layout)]), None),
         "layer_styles": (style_table(layout), None),
     }

@@ -1,17 +1,20 @@
 """The QGIS styles that a result file embeds. QGIS applies them on opening it, and the plugin has no others."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405
 
+import numpy as np
 import pandas as pd
 import shapely
 
 from .._draw.palette import UNSERVED_COLOUR, reflector_colour
+from .._draw.scales import Class, classes_of
 from .._model.layout import LayoutData
 from .._model.tables import REGION_COLUMNS
 
 _GEOMETRY_COLUMN = "geom"  # GDAL's name for it in a GeoPackage. QGIS finds a style by table and geometry column.
 _ESTIMATES = {"peak_gain": "dBi", "edge_gain": "dBi", "min_gain": "dBi", "reflector_diameter": "m"}
+_LINK_FIGURES = {"EIRP": "dBW", "C/I": "dB", "margin": "dB", "rain fade": "dB"}  # of a plan's columns in `regions`
 _WHITE, _INK = "#ffffff", "#1a1a1a"
 _AROUND_POINT, _OVER_CENTRE, _ANYWHERE_INSIDE = 0, 1, 4  # QGIS's numbers for label placements
 
@@ -24,38 +27,58 @@ def style_table(layout: LayoutData) -> pd.DataFrame:
     reflectors = range(1, last + 1)
     name_field = "part_label" if layout.problem.table.is_split else options.group_by or options.name_field
     dimension = int(shapely.get_dimensions(layout.regions.geometry.array).max())
+    draw = (_point, _line, _area)[dimension]
+    # Areas are pale but opaque: the input layer usually lies beneath, and would tint them with a colour of its own.
+    shade = _tint if dimension == 2 else str
+    symbols = {str(reflector): draw(shade(reflector_colour(reflector)), True) for reflector in reflectors}
+    renderers = {"regions": _by_reflector(symbols | {"": draw(UNSERVED_COLOUR, False)})}
+    units = _estimates([column for column in layout.regions.columns if column in REGION_COLUMNS])
+    if layout.plan:
+        figures = dict(zip(layout.plan.run.columns, _LINK_FIGURES.items(), strict=True))
+        units |= {column: f"{unit}, estimate" for column, (_, unit) in figures.items()}
+        units[layout.plan.run.columns[1]] += f", {layout.plan.options.pattern}"
+        for column, (name, unit) in list(figures.items())[:3]:
+            classes = classes_of(layout.regions[column].to_numpy(float), unit)
+            classes = [found._replace(colour=shade(found.colour)) for found in classes]
+            renderers[f"lowest {name}"] = _by_class(column, classes, draw)
     styles = {
-        "beams": _beams(reflectors),
-        "regions": _regions(reflectors, name_field, dimension),
-        "conflicts": _conflicts(),
+        ("beams", "beams"): _with_units(_beams(reflectors), _estimates(layout.beams.columns)),
+        **{
+            ("regions", name): _with_units(_regions(renderer, name_field, dimension), units)
+            for name, renderer in renderers.items()
+        },
+        ("conflicts", "conflicts"): _conflicts(),
     }
-    _mark_estimates(styles["beams"], layout.beams.columns)
-    _mark_estimates(styles["regions"], [column for column in layout.regions.columns if column in REGION_COLUMNS])
+    first = {"regions": "lowest margin"} if layout.plan else {}
     return pd.DataFrame(
         {
             "f_table_catalog": "",
             "f_table_schema": "",
             "f_table_name": table,
             "f_geometry_column": _GEOMETRY_COLUMN,
-            "styleName": table,
+            "styleName": name,
             "styleQML": tostring(style, encoding="unicode"),
             "styleSLD": "",
-            "useAsDefault": True,
-            "description": f"beamlayout's style for {table}",
+            "useAsDefault": name == first.get(table, table),
+            "description": f"beamlayout's style for {name}",
             "owner": "",
             "ui": "",
             "update_time": "",
         }
-        for table, style in styles.items()
+        for (table, name), style in styles.items()
     )
 
 
-def _mark_estimates(style: Element, columns: Iterable[str]) -> None:
+def _estimates(columns: Iterable[str]) -> dict[str, str]:
+    return {column: f"{_ESTIMATES[column]}, estimate" for column in columns if column in _ESTIMATES}
+
+
+def _with_units(style: Element, units: dict[str, str]) -> Element:
     """An alias is the heading that QGIS shows for a column."""
     aliases = SubElement(style, "aliases")
-    for column in columns:
-        if unit := _ESTIMATES.get(column):
-            SubElement(aliases, "alias", field=column, name=f"{column} ({unit}, estimate)")
+    for column, unit in units.items():
+        SubElement(aliases, "alias", field=column, name=f"{column} ({unit})")
+    return style
 
 
 def _beams(reflectors: range) -> Element:
@@ -68,21 +91,17 @@ def _beams(reflectors: range) -> Element:
     return _style(_by_reflector(symbols), _labels(text, size=10, bold=True, placement=_OVER_CENTRE, priority=10), text)
 
 
-def _regions(reflectors: range, name_field: str | None, dimension: int) -> Element:
-    """Opaque, since the input layer usually lies beneath and would tint them with a colour of its own."""
-    colours = {str(reflector): reflector_colour(reflector) for reflector in reflectors} | {"": UNSERVED_COLOUR}
-    draw = (_point, _line, _area)[dimension]
-    renderer = _by_reflector({value: draw(colour, bool(value)) for value, colour in colours.items()})
+def _regions(renderer: Element, name_field: str | None, dimension: int) -> Element:
     if not name_field or not name_field.isprintable():  # XML cannot hold most control characters
         return _style(renderer)
-    name, placement = '"' + name_field.replace('"', '""') + '"', _ANYWHERE_INSIDE if dimension else _AROUND_POINT
+    name, placement = _quoted(name_field), _ANYWHERE_INSIDE if dimension else _AROUND_POINT
     return _style(renderer, _labels(name, size=7, bold=False, placement=placement, priority=2), name)
 
 
 def _area(colour: str, served: bool) -> Element:
     white, own = _rgba(_WHITE), _rgba(colour)
     if served:
-        return _symbol("fill", _fill(_tint(colour), white, width=0.2))
+        return _symbol("fill", _fill(own, white, width=0.2))
     return _symbol("fill", _fill(white, white, width=0), _fill(own, own, width=0.26, pattern="b_diagonal"))
 
 
@@ -126,6 +145,25 @@ def _by_reflector(symbols: dict[str, Element]) -> Element:
         symbol.set("name", str(index))
         drawn.append(symbol)
     return renderer
+
+
+def _by_class(column: str, classes: list[Class], draw: Callable[[str, bool], Element]) -> Element:
+    """By rules, since a graduated style would leave out the regions that have no figure."""
+    renderer = Element("renderer-v2", type="RuleRenderer")
+    rules, drawn = SubElement(renderer, "rules", key="rules"), SubElement(renderer, "symbols")
+    field = _quoted(column)
+    for index, found in enumerate([*classes, None]):
+        limits = ((">=", found.low), ("<", found.high)) if found else ()
+        test = " AND ".join(f"{field} {sign} {limit!r}" for sign, limit in limits if np.isfinite(limit)) or "ELSE"
+        label = found.label if found else "No transponder"
+        SubElement(rules, "rule", key=f"rule-{index}", filter=test, label=label, symbol=str(index))
+        drawn.append(symbol := draw(found.colour if found else UNSERVED_COLOUR, bool(found)))
+        symbol.set("name", str(index))
+    return renderer
+
+
+def _quoted(column: str) -> str:
+    return '"' + column.replace('"', '""') + '"'
 
 
 def _symbol(kind: str, *layers: Element) -> Element:
@@ -175,4 +213,4 @@ def _rgba(colour: str, opacity: float = 1) -> str:
 
 
 def _tint(colour: str) -> str:
-    return _rgba("#" + bytes(round(0.6 * channel + 0.4 * 255) for channel in bytes.fromhex(colour[1:])).hex())
+    return "#" + bytes(round(0.6 * channel + 0.4 * 255) for channel in bytes.fromhex(colour[1:])).hex()

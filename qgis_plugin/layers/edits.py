@@ -11,6 +11,8 @@ from ..errors import PluginError
 from ..solver.commands import Solver
 from .files import file_of, is_result, layers_from, table_of, table_source
 
+_CHECKED = ("beams", "regions", "transponders")
+
 
 def result_file(layer: QgsMapLayer | None) -> Path:
     path = layer and file_of(layer)
@@ -28,7 +30,7 @@ class EditedResult:
         self._edits = [
             _Edits(layer)
             for layer in layers_from(path, project)
-            if isinstance(layer, QgsVectorLayer) and layer.isModified() and table_of(layer) in ("beams", "regions")
+            if isinstance(layer, QgsVectorLayer) and layer.isModified() and table_of(layer) in _CHECKED
         ]
 
     def as_file(self, solver: Solver) -> Path:

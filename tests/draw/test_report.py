@@ -15,6 +15,7 @@ from selenium.webdriver.common.by import By
 import beamlayout as bl
 from tests.factories import DATA, invoke
 from tests.layouts import AWKWARD_NAMES, awkward_layout, horizon_layout, layout_of, pacific_layout
+from tests.plans import row_layout
 
 FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
@@ -158,3 +159,43 @@ def test_the_command_reproduces_the_layout(browser, show, france, tmp_path, monk
     assert invoke(*arguments).exit_code == 0
     first, again = (gpd.read_file(name, layer="beams") for name in ("first.gpkg", "reproduced.gpkg"))
     assert first.equals(again)
+
+
+@pytest.mark.parametrize("pattern", ["ap30", "s672-25"])
+def test_the_link_budget_can_be_followed_with_a_calculator(browser, show, pattern):
+    planned = bl.plan(row_layout(pointing_error=0.02), channels=3, pattern=pattern)
+    show(planned)
+    cells = [text.replace("−", "-").replace(",", "") for text in texts(browser, "#budget td")]
+    v, log = {symbol: float(value) for symbol, value in zip(cells[1::5], cells[3::5], strict=True)}, math.log10
+    others = [float(text.replace("−", "-")) for text in texts(browser, "#interferers td:last-child")]
+    by_hand = {
+        "G₀": 44.45 - 20 * log(2 * v["r"]),
+        "Lφ": 3 * (v["φ"] / v["r"]) ** 2,
+        "EIRP": 10 * log(v["P"]) - v["Lₒ"] + v["G₀"] - v["Lφ"],
+        "Lₚ": 20 * log(4 * math.pi * v["d"] * 1e6 / v["λ"]),
+        "Gᵣ": 10 * log(0.65 * (math.pi * 600 / v["λ"]) ** 2),
+        "C": v["EIRP"] - v["Lₚ"] - v["A"] + v["Gᵣ"],
+        "N": -228.6 + 10 * log(v["T"] * 22.5e6),
+        "C/N": v["C"] - v["N"],
+        "I": 10 * log(sum(10 ** (eirp / 10) for eirp in others)),
+        "C/I": v["EIRP"] - v["I"],
+        "C/(N+I)": -10 * log(sum(10 ** (-v[name] / 10) for name in ("C/N", "C/I", "C/I₀"))),
+        "M": v["C/(N+I)"] - v["Es/N₀"],
+    }
+    assert by_hand == pytest.approx({name: v[name] for name in by_hand}, abs=0.021)
+    assert v["M"] == pytest.approx(planned.summary()["plan"]["lowest_margin"], abs=0.006)
+    assert len(texts(browser, "#channels .on")) == len(planned.transponders)
+    assert texts(browser, "#channels .short")
+    assert all(pattern in caption for caption in texts(browser, ".levels figcaption"))
+
+
+def test_a_plans_report_shows_names_as_text_and_a_command_that_repeats_it(browser, show, tmp_path):
+    planned = bl.plan(awkward_layout(), channels=2, threshold=3)
+    show(planned)
+    assert (len(texts(browser, "script")), texts(browser, "img")) == (1, [])
+    assert any(AWKWARD_NAMES[0] in title for title in texts(browser, ".level title"))
+    planned.to_file(tmp_path / "LAYOUT.gpkg")
+    words = [
+        tmp_path / word if word.endswith(".gpkg") else word for word in shlex.split(*texts(browser, "#plan-command"))
+    ]
+    assert json.loads(invoke(*words[1:], "--json").stdout)["options"] == planned.summary()["plan"]["options"]

@@ -224,12 +224,12 @@ def test_a_layout_with_every_beam_taken_out_is_valid_and_serves_nothing(result):
     ("sql", "message"),
     [
         (
-            "UPDATE beamlayout_run SET format_version = 3, package_version = '3.1'",
-            "version 3, from beamlayout 3.1.*Upgrade",
+            "UPDATE beamlayout_run SET format_version = 4, package_version = '3.1'",
+            "version 4, from beamlayout 3.1.*Upgrade",
         ),
         (
-            "UPDATE beamlayout_run SET format_version = 3; DELETE FROM gpkg_contents WHERE table_name = 'beams'",
-            "version 3",
+            "UPDATE beamlayout_run SET format_version = 4; DELETE FROM gpkg_contents WHERE table_name = 'beams'",
+            "version 4",
         ),
         ("UPDATE beamlayout_run SET format_version = NULL", "format_version"),
         ("UPDATE beamlayout_run SET kappa = 0.5", "beamlayout_run cannot be used: --kappa"),

@@ -9,12 +9,14 @@ import jinja2
 
 from ..._model.layout import LayoutData
 from ..._model.names import one_line
+from ..._model.payload.wording import watts_text
 from ..._text import beams_named, counted, east_or_west, percent, served_text
 from ..palette import UNSERVED_COLOUR, reflector_colour
 from ..scene import Scene
 from . import facts
 from .command import reproducing_command
 from .drawings import draw_feeds, draw_progress, draw_sheet
+from .payload import payload_facts
 
 
 def render_report(layout: LayoutData, name: str) -> str:
@@ -27,7 +29,7 @@ def render_report(layout: LayoutData, name: str) -> str:
         lstrip_blocks=True,
     )
     templates.filters.update(counted=counted, east_or_west=east_or_west, one_line=one_line, fixed=facts.fixed)
-    templates.filters.update(beams_named=beams_named, percent=percent, served_text=served_text)
+    templates.filters.update(beams_named=beams_named, percent=percent, served_text=served_text, watts=watts_text)
     templates.filters.update(amount=partial(facts.amount, shared=layout.problem.table.is_split))
     templates.globals.update(colour=reflector_colour)
     script, style = ((files(__name__) / name).read_text(encoding="utf-8") for name in ("page.js", "page.css"))
@@ -48,6 +50,7 @@ def render_report(layout: LayoutData, name: str) -> str:
         sheets=[draw_sheet(layout, scene, sheet) for sheet in (scene.map, scene.view)],
         feeds=draw_feeds(scene, layout.problem.rules.kappa),
         progress=draw_progress(layout.run.history),
+        payload=payload_facts(layout, scene, summary),
         command=reproducing_command(layout),
         unserved_colour=UNSERVED_COLOUR,
         style=style,

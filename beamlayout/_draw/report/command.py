@@ -1,4 +1,4 @@
-"""The command line that solves a layout's problem again."""
+"""The command lines that solve a layout's problem again, and plan it again."""
 
 import shlex
 from dataclasses import asdict, fields
@@ -7,6 +7,7 @@ from typing import Any
 from ..._model.inputs import file_name, input_names
 from ..._model.layout import LayoutData
 from ..._model.options import ModelOptions, ReadOptions, SearchOptions, flag
+from ..._model.payload.options import PlanOptions
 
 _ALWAYS_SHOWN = ("reflectors", "seed")
 
@@ -24,6 +25,14 @@ def reproducing_command(layout: LayoutData) -> list[str]:
             words += [flag(option.name), _typed(value)]
     words += ["--start", file_name(run.start or "START.gpkg")] if run.start or run.locked else []
     words += ["--lock", _typed(run.locked)] if run.locked else []
+    return [shlex.quote(word) for word in words]
+
+
+def planning_command(options: PlanOptions) -> list[str]:
+    words = ["beamlayout", "plan", "LAYOUT.gpkg", "-o", "replanned.gpkg"]
+    for option in fields(PlanOptions):
+        if (value := getattr(options, option.name)) != option.default:
+            words += [flag(option.name), _typed(value)]
     return [shlex.quote(word) for word in words]
 
 

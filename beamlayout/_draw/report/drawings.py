@@ -58,7 +58,7 @@ def draw_sheet(layout: LayoutData, scene: Scene, sheet: Sheet) -> dict[str, Any]
         "canvas": canvas,
         "ticks": [[(at, sheet.tick_label(value, axis)) for at, value in canvas.ticks(axis)] for axis in (0, 1)],
         "earth": canvas.paths(np.array([sheet.earth]))[0] if sheet.shows_horizon else None,
-        "rows": [(path, table.names[region], beam) for path, region, beam in rows if path],
+        "rows": [(path, table.names[region], beam, row) for row, (path, region, beam) in enumerate(rows) if path],
         "crosses": canvas.place(sheet.spots(scene.unserved)[1]).tolist(),
         "beams": canvas.paths(sheet.beams),
         "widest_first": np.argsort(-scene.discs[:, 2]).tolist(),

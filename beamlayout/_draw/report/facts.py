@@ -10,6 +10,7 @@ import pandas as pd
 from ..._model.inputs import input_names
 from ..._model.layout import LayoutData
 from ..._model.names import names_by_beam
+from ..._model.payload.plan import REGION_FIGURES
 from ..._model.rules import margins
 from ..._model.tables import DISC_COLUMNS, numbers
 from ..._model.unserved import NO_POLYGON
@@ -50,7 +51,10 @@ def beams(layout: LayoutData) -> list[dict[str, Any]]:
 def regions(layout: LayoutData) -> list[dict[str, Any]]:
     """The served regions, once for each of their beams, by beam and then by name, with their rows' worst figures."""
     table, beam_of = layout.problem.table, layout.beam_of
-    worst = layout.regions.reindex(columns=["min_gain", "min_elevation"]).groupby(table.region_of_row).min()
+    figures = layout.regions.reindex(columns=["min_gain", "min_elevation"])
+    if layout.review:
+        figures = figures.assign(**dict(zip(REGION_FIGURES, layout.review.figures.rows, strict=False)))
+    worst = figures.groupby(table.region_of_row).min()
     columns = {"name": table.names, "demand": table.demand, "priority": table.priority, "whole": table.whole_of}
     served = pd.DataFrame({**columns, "beam": beam_of, "parts": 1}).join(worst)[beam_of >= 0]
     totals = {"name": "first", "demand": "sum", "priority": "sum", "parts": "sum"} | dict.fromkeys(worst, "min")

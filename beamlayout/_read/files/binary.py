@@ -3,12 +3,15 @@
 import re
 import shutil
 import sqlite3
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ..._errors import InputError
 from ..._gdal.database import existing_database
+from ..._model.payload.record import plan_columns
 from ..._model.record import RUN_LAYER
 from ..._model.tables import REGION_COLUMNS
 from .gdal import Dataset
@@ -35,7 +38,8 @@ def database_layers(source: Source) -> list[Layer]:
     if not {RUN_LAYER, "regions"} <= {layer.name for layer in layers}:
         return layers
     return [
-        _regions_of_result(layer) if layer.name == "regions" else replace(layer, by_name_only=True) for layer in layers
+        _regions_of_result(layer, dataset) if layer.name == "regions" else replace(layer, by_name_only=True)
+        for layer in layers
     ]
 
 
@@ -64,12 +68,20 @@ def _with_best_geometry(layer: Layer, dataset: Dataset) -> Layer:
     return replace(choices[best], name=layer.name, read=read)
 
 
-def _regions_of_result(layer: Layer) -> Layer:
+def _regions_of_result(layer: Layer, dataset: Dataset) -> Layer:
     def read() -> Features:
-        features = layer.read()
-        return features._replace(attributes=features.attributes.drop(columns=list(REGION_COLUMNS), errors="ignore"))
+        features, ours = layer.read(), [*REGION_COLUMNS, *plan_columns(_record_of(dataset))]
+        return features._replace(attributes=features.attributes.drop(columns=ours, errors="ignore"))
 
     return replace(layer, read=read)
+
+
+def _record_of(dataset: Dataset) -> dict[str, Any]:
+    """Not through GDAL, which would apply `--where` to it."""
+    with existing_database(Path(dataset.address), "ro", timeout=2) as database, suppress(sqlite3.Error):
+        rows = database.execute(f"SELECT * FROM {RUN_LAYER}")
+        return dict(zip((column[0] for column in rows.description), rows.fetchone() or (), strict=False))
+    return {}
 
 
 def open_geopackage(source: Source) -> Dataset:

@@ -1,6 +1,5 @@
 """The regions of a problem, and the rows that they are made of."""
 
-from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +15,7 @@ from ..._model.columns import folded, free_names, labels, match_name
 from ..._model.options import ModelOptions, flag
 from ..._model.problem import RegionTable
 from ..._model.tables import REGION_COLUMNS
-from ..._model.wholes import PART, PART_OF, has_parts
+from ..._model.wholes import PART, PART_OF, has_parts, input_rows, numbered
 from . import limits
 from .demand import read_demand
 from .features import gather, remember
@@ -75,16 +74,13 @@ def _table_of(
     given = labels(rows[fields["name_field"]]) if fields["name_field"] else [""] * len(rows)
     origins = labels(rows[PART_OF]) if has_parts(rows) else [""] * len(rows)
     row_names = [name or f"Region {origin or row}" for name, origin, row in zip(given, origins, numbers, strict=True)]
-    # The parts of an input row come from the same row of the same input, and so have the same name.
-    input_row = _numbered(
-        (origin, name) if origin else row for row, (origin, name) in enumerate(zip(origins, given, strict=True))
-    )
+    input_row = input_rows(rows, fields["name_field"])
 
     whole_of_row, names, region_of_row = input_row, row_names, np.arange(len(rows))
     if fields["group_by"]:
         whole_of_row, names = _groups(rows[fields["group_by"]], input_row, row_names, remarks)
         parts = labels(rows[PART]) if has_parts(rows) and options.split_radius else [""] * len(rows)
-        region_of_row = _numbered(zip(whole_of_row.tolist(), parts, strict=True))
+        region_of_row = numbered(zip(whole_of_row.tolist(), parts, strict=True))
     limits.check_regions(len(np.unique(region_of_row[has_shape])))
     firsts = np.unique(region_of_row, return_index=True)[1]
 
@@ -102,12 +98,6 @@ def _table_of(
         remarks.append(f"Demand does not count in {options.objective}. Only --objective power weighs by it.")
     names = [names[row] for row in firsts]
     return RegionTable(rows, region_of_row, names, demand, priority, whole_of_row[firsts], fields, {}, [])
-
-
-def _numbered(keys: Iterable[Hashable]) -> np.ndarray:
-    """The same number for the same key, from 0 in order of appearance."""
-    numbers: dict[Hashable, int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
 
 
 def _shares(shapes: np.ndarray, owner: np.ndarray) -> np.ndarray:
@@ -143,7 +133,7 @@ def _groups(
     values = labels(column)
     if len(loose := np.flatnonzero([not value for value in values])):
         warnings.append(f"{column.name!r} is empty in {listed_rows(loose)}. Each is a region of its own.")
-    group_of = _numbered(value or row for value, row in zip(values, input_row.tolist(), strict=True))
+    group_of = numbered(value or row for value, row in zip(values, input_row.tolist(), strict=True))
     return group_of, [value or name for value, name in zip(values, row_names, strict=True)]
 
 

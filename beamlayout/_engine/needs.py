@@ -1,0 +1,60 @@
+"""How many transponders each beam needs."""
+
+import numpy as np
+
+from .._errors import OptionError
+from .._model.columns import match_name
+from .._model.layout import LayoutData
+from .._model.payload.options import PlanOptions
+from .._model.problem import RegionTable
+from .._model.wholes import input_rows
+from .._read.regions.demand import read_demand
+
+_MOST, _PAST_ANY_BAND = 10**9, 1_000  # transponders of one beam
+
+
+def demand_field_of(table: RegionTable, wanted: str | None, option: str = "--demand-field") -> str | None:
+    """As the table spells it."""
+    if wanted is None:
+        return None
+    columns = [name for name in table.rows.columns if name != "geometry"]
+    renamed = wanted not in columns and f"input_{wanted}" in columns
+    return match_name(f"input_{wanted}" if renamed else wanted, columns, option, "field")
+
+
+def demands_of(layout: LayoutData, field: str | None, warnings: list[str]) -> np.ndarray:
+    """By beam. With a field, a region in parts counts whole in each beam that serves one of them."""
+    table, beam_of, served = layout.problem.table, layout.beam_of, layout.beam_of >= 0
+    if field is None:
+        return np.bincount(beam_of[served], table.demand[served], len(layout.beams))
+    whole_of_row = table.whole_of[table.region_of_row]
+    needed = layout.problem.has_shape & np.isin(whole_of_row, table.whole_of[served])
+    values = read_demand(
+        layout.regions[field], needed, [table.names[region] for region in table.region_of_row], warnings
+    )
+    once = np.unique(input_rows(table.rows, table.fields["name_field"]), return_index=True)[1]
+    of_whole = np.bincount(whole_of_row[once], values[once], table.whole_of.max() + 1)
+    beam, whole = np.unique(np.column_stack([beam_of, table.whole_of])[served], axis=0).T
+    return np.bincount(beam, of_whole[whole], len(layout.beams))
+
+
+def needs_of(demands: np.ndarray, per_transponder: float) -> np.ndarray:
+    """A demand that rounding has left a hair above a whole number of transponders takes no more."""
+    with np.errstate(over="ignore"):
+        needs = np.maximum(demands > 0, np.ceil(demands / per_transponder - 1e-9))
+    if needs.max() > _MOST:
+        raise OptionError(
+            f"A beam with a demand of {demands.max():.4g} would need {needs.max():.3g} transponders. Raise "
+            "--demand-per-transponder, or give a --demand-field that counts TV channels."
+        )
+    return needs.astype(np.int64)
+
+
+def demand_warnings(layout: LayoutData, options: PlanOptions, needs: np.ndarray) -> list[str]:
+    field = options.demand_field or layout.problem.options.demand_field
+    if not field or needs.max() <= _PAST_ANY_BAND:
+        return []
+    return [
+        f"The demand in {field!r} is taken as TV channels, {options.demand_per_transponder:g} to a transponder, so one "
+        f"beam needs {needs.max():,}. If it counts something else, set --demand-field or --demand-per-transponder."
+    ]

@@ -1,0 +1,208 @@
+"""A plan as it now stands, with every figure recomputed from `beam_id`, `channel` and `power`."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ..._text import counted
+from .. import antenna
+from ..check import Violation
+from ..problem import ProblemData
+from ..tables import DISC_COLUMNS, beam_of_rows, numbers
+from . import link
+from .downlink import Downlink, Levels
+from .plan import DEFINING_COLUMNS, TRANSPONDERS, PlanData, plan_fingerprint
+from .standards import BANDS, POLARISATIONS
+
+_TOLERANCE = 0.01  # dB: room for powers that were rounded
+_SAME_MARGIN = 0.005  # dB
+_LEAST_POWER = 1e-30  # watts
+_OUTDATED = (
+    "The channel plan is out of date: the beams, the regions or the options were changed after it was made. Plan "
+    "again, or refit to go on without a plan."
+)
+
+
+class Worst(NamedTuple):
+    """The link with the lowest margin; of several, the one with the most power."""
+
+    transponder: int  # position in the table
+    spot: int  # among its beam's
+
+
+class Figures(NamedTuple):
+    transponders: Levels  # the lowest of each
+    rows: Levels  # likewise; NaN without a transponder
+    spots: np.ndarray  # by transponder, where its margin is lowest
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """`figures`, and what needs them, are for a plan that is `sound`."""
+
+    problem: ProblemData
+    beams: gpd.GeoDataFrame
+    regions: gpd.GeoDataFrame
+    plan: PlanData
+    layout_is_valid: bool
+
+    @cached_property
+    def outdated(self) -> bool:
+        now = plan_fingerprint(self.problem, self.beams, self.regions, self.plan.options)
+        return now != self.plan.run.fingerprint
+
+    @cached_property
+    def sound(self) -> bool:
+        return self.layout_is_valid and not self.outdated and not self._table_faults
+
+    @cached_property
+    def violations(self) -> list[Violation]:
+        if self.outdated:
+            return [Violation("outdated-plan", _OUTDATED, TRANSPONDERS)]
+        return [*self._table_faults, *self._surplus(), *(self._weak_links() if self.sound else ())]
+
+    @cached_property
+    def ids(self) -> np.ndarray:
+        return numbers(self.beams, ["beam_id"])[:, 0]
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """Of the defining columns."""
+        table = self.plan.transponders
+        if not isinstance(table, pd.DataFrame):
+            raise InputError(f"The layout's `transponders` must be a DataFrame or None, not a {type(table).__name__}.")
+        if missing := [column for column in DEFINING_COLUMNS if list(table.columns).count(column) != 1]:
+            raise InputError(f"The layout's `transponders` has lost its column `{missing[0]}`. Put it back.")
+        return numbers(table, list(DEFINING_COLUMNS))
+
+    @cached_property
+    def beam_of(self) -> np.ndarray:
+        """Each transponder's position in `beams`, or -1."""
+        return beam_of_rows(self.beams, pd.DataFrame({"beam_id": self.values[:, 0]}))
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """Of each beam's transponders."""
+        return np.bincount(self.beam_of[self.beam_of >= 0], minlength=len(self.beams))
+
+    @cached_property
+    def needs(self) -> np.ndarray:
+        return np.array([self.plan.run.needs.get(beam, 0) for beam in self.ids.tolist()], np.int64)
+
+    @cached_property
+    def downlink(self) -> Downlink:
+        options, fades = self.plan.options, self.plan.run.fades
+        by_row = np.full(len(self.regions), options.rain_margin) if fades is None else np.array(fades)
+        row_beam = beam_of_rows(self.beams, self.regions)
+        return Downlink(self.problem, options, numbers(self.beams, DISC_COLUMNS), row_beam, by_row)
+
+    @cached_property
+    def powers(self) -> np.ndarray:
+        """Of every beam, in a row for each transponder's channel."""
+        channel_of = np.unique(self.values[:, 1], return_inverse=True)[1]
+        by_channel = np.zeros((len(channel_of), len(self.beams)))
+        by_channel[channel_of, self.beam_of] = self.values[:, 2]
+        return by_channel[channel_of]
+
+    @cached_property
+    def figures(self) -> Figures:
+        spots, count = self.downlink.spots, len(self.values)
+        lowest, by_row, worst = np.zeros((3, count)), np.full((3, len(self.regions)), np.nan), np.zeros(count, np.int64)
+        for beam in np.flatnonzero(self.counts).tolist():
+            own = self.beam_of == beam
+            powers, same = np.unique(self.powers[own], axis=0, return_inverse=True)
+            levels = self.downlink.levels(beam, powers)
+            worst[own] = levels.margin.argmin(axis=1)[same.ravel()]
+            for kind, values in enumerate(levels):
+                lowest[kind, own] = values.min(axis=1)[same.ravel()]
+                np.fmin.at(by_row[kind], spots.row[spots.of(beam)], values.min(axis=0))
+        return Figures(Levels(*lowest), Levels(*by_row), worst)
+
+    @property
+    def worst(self) -> Worst | None:
+        if not len(margins := self.figures.transponders.margin):
+            return None
+        transponder = int(np.where(margins <= margins.min() + _SAME_MARGIN, self.values[:, 2], 0).argmax())
+        return Worst(transponder, int(self.figures.spots[transponder]))
+
+    def row_at(self, transponder: int) -> int:
+        """The row of `regions` in which its margin is lowest."""
+        spots = self.downlink.spots
+        return int(spots.row[spots.of(self.beam_of[transponder])][self.figures.spots[transponder]])
+
+    def table(self) -> pd.DataFrame:
+        """`transponders`, by beam and channel, with any columns of the user's."""
+        options, (beam_id, channel, power) = self.plan.options, self.values.T
+        band, channel = BANDS[str(options.band)], channel.astype(np.int64)
+        ours = {
+            "beam_id": beam_id.astype(np.int64),
+            "channel": channel,
+            "frequency": (band.first + band.spacing * (channel - 1)).round(2),
+            "polarisation": np.array(POLARISATIONS, object)[channel % 2],
+            "power": power,
+            "eirp": link.decibels(power) - options.output_loss + antenna.gain(self.downlink.discs[self.beam_of, 2]),
+            "ci": self.figures.transponders.ci,
+            "margin": self.figures.transponders.margin,
+        }
+        theirs = self.plan.transponders.drop(columns=list(ours), errors="ignore").reset_index(drop=True)
+        return pd.concat([pd.DataFrame(ours), theirs], axis=1).sort_values(["beam_id", "channel"], ignore_index=True)
+
+    def region_columns(self) -> dict[str, np.ndarray]:
+        """Empty, unless the plan is sound."""
+        figures = np.full((4, len(self.regions)), np.nan)
+        if self.sound:
+            figures[:] = *self.figures.rows, np.where(self.downlink.row_beam >= 0, self.downlink.fades, np.nan)
+        return dict(zip(self.plan.run.columns, figures, strict=True))
+
+    @cached_property
+    def _table_faults(self) -> list[Violation]:
+        options, faults, seen = self.plan.options, [], set()
+        assert options.channels
+        for row, (beam, (beam_id, channel, power)) in enumerate(zip(self.beam_of, self.values.tolist(), strict=True)):
+            found = {
+                "beam_id": "names no beam of `beams`" if beam < 0 else "",
+                "channel": f"needs a channel from 1 to {options.channels}"
+                if channel not in range(1, options.channels + 1)
+                else f"gives beam {beam_id:g} channel {channel:g} again" * ((beam_id, channel) in seen),
+                "power": f"needs a power above 0 and up to {options.max_power:g} W"
+                * (not _LEAST_POWER <= power <= options.max_power * (1 + 1e-9)),
+            }
+            seen.add((beam_id, channel))
+            for column, fault in found.items():
+                if fault:
+                    held = self.plan.transponders[column].iloc[row]
+                    shown = "NULL" if pd.isna(held) else f"{held:g}" if isinstance(held, float) else str(held)
+                    ending = "" if fault.endswith("again") else f": its `{column}` is {shown}"
+                    faults.append(
+                        self._violation("transponder", f"Row {row + 1} of `transponders` {fault}{ending}.", beam)
+                    )
+        return faults
+
+    def _surplus(self) -> Iterator[Violation]:
+        for beam in np.flatnonzero(self.counts > self.needs).tolist():
+            has = counted(int(self.counts[beam]), "transponder")
+            yield self._violation(
+                "transponder", f"Beam {self.ids[beam]:g} has {has}, but needs {self.needs[beam]}.", beam
+            )
+
+    def _weak_links(self) -> Iterator[Violation]:
+        table, wanted, margins = self.problem.table, self.plan.options.margin, self.figures.transponders.margin
+        for transponder in np.flatnonzero(margins < wanted - _TOLERANCE).tolist():
+            (beam_id, channel, _), row = self.values[transponder], self.row_at(transponder)
+            message = (
+                f"Beam {beam_id:g} has a margin of {margins[transponder]:.2f} dB on channel {channel:g} in "
+                f"{table.names[table.region_of_row[row]]}, below the {wanted:g} dB asked for."
+            )
+            yield Violation("margin", message, TRANSPONDERS, (int(beam_id),), (row,), table.rows.geometry.iloc[row])
+
+    def _violation(self, kind: str, message: str, beam: int) -> Violation:
+        if beam < 0 or not math.isfinite(self.ids[beam]):
+            return Violation(kind, message, TRANSPONDERS)
+        return Violation(kind, message, TRANSPONDERS, (int(self.ids[beam]),), (), self.beams.geometry.iloc[beam])

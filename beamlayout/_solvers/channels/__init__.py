@@ -1,0 +1,1 @@
+"""A channel plan: which beams share each channel, at which powers."""

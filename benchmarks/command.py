@@ -1,0 +1,26 @@
+"""Run a command as a user would, and measure it."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).parent
+
+
+def measured(*arguments: object) -> dict[str, Any]:
+    """Its summary, with the `wall` time and the peak `mebibytes`."""
+    command = [sys.executable, "-m", "beamlayout", *map(str, arguments), "--json", "--quiet", "--overwrite"]
+    began = time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        printed = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    wall = time.monotonic() - began
+    if status:
+        raise SystemExit(f"{' '.join(command)} failed.")
+    mebibytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return {**json.loads(printed), "wall": wall, "mebibytes": mebibytes}

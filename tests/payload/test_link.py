@@ -1,0 +1,118 @@
+"""The link model against other people's figures, which docs/payload.md credits."""
+
+import math
+import re
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import beamlayout as bl
+from beamlayout._geometry.frames import ViewFrame
+from beamlayout._model.payload import link
+from beamlayout._model.payload.places import band_of
+from beamlayout._model.payload.standards import PATTERNS
+from tests.factories import squares
+from tests.layouts import layout_of
+from tests.plans import margins_by_formula, row_layout
+
+
+@pytest.mark.parametrize(
+    ("pattern", "peak", "angles", "gains"),
+    [
+        ("ap30", 57, [0.2, 1, 5, 150], [56.88, 54, 27, 0]),
+        ("s672-20", 50, [1, 2, 3, 7, 8, 10], [47, 38, 30, 28.88, 27.43, 25]),
+    ],
+)
+def test_patterns(pattern, peak, angles, gains):
+    assert link.pattern_gain(pattern, peak, 1.0, np.array(angles)) == pytest.approx(gains, abs=0.011)
+
+
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_a_pattern_falls_without_a_step(pattern):
+    steps = np.diff(link.pattern_gain(pattern, 60, 1.0, np.linspace(0, 30, 30_001)))
+    assert -0.15 < steps.min() < 0 <= steps.max() < 0.02
+
+
+def test_path_loss():
+    assert link.path_loss(40e6, 11) == pytest.approx(205.3, abs=0.05)
+
+
+def test_carrier_to_noise():
+    assert 52 - 205.73 + 32.96 - link.noise_power(link.linear(18.01), 24) == pytest.approx(16.03, abs=0.02)
+
+
+def test_noise_and_interference_combine():
+    assert link.combined(17, 24) == pytest.approx(16.2, abs=0.05)
+
+
+def test_range_and_elevation():
+    satellite, washington = ViewFrame(-113), np.array([[-77.0369, 38.9072]])
+    assert satellite.distance(washington) / 1000 == pytest.approx(38_469, abs=10)  # theirs is on a sphere
+    assert satellite.elevation(washington) == pytest.approx(31.6, abs=0.1)
+
+
+def test_two_equal_beams_that_just_share_a_reflector():
+    own, other = link.beam_gain("ap30", np.ones(2), np.array([1, 2 * math.sqrt(3) - 1]))
+    assert own - other == pytest.approx(15.22, abs=0.005)
+
+
+@given(
+    st.lists(st.tuples(st.floats(-12, 12), st.floats(25, 50), st.floats(0.3, 5)), min_size=2, max_size=4),
+    st.sampled_from([0, 0.05]),
+    st.sampled_from([1.0, 6.62]),
+)
+def test_margins_agree_with_a_fine_grid(boxes, pointing_error, threshold):
+    """Regions may overlap, so that the worst point can lie anywhere."""
+    regions = squares(*[(0, 0)] * len(boxes))
+    regions["geometry"] = [squares((x, y), size=size).geometry[0] for x, y, size in boxes]
+    layout = layout_of(regions, range(len(boxes)), longitude=9, pointing_error=pointing_error)
+    planned = bl.plan(layout, channels=2, demand_per_transponder=1, threshold=threshold)
+    assert planned.transponders["margin"].to_numpy() == pytest.approx(margins_by_formula(planned, 0.04), abs=0.04)
+    assert planned.transponders["margin"].to_numpy() == pytest.approx(1, abs=0.002)
+
+
+def test_the_worst_point_may_be_deep_inside_a_region():
+    regions = squares((0, 30), (0, 0), size=12)
+    regions.loc[1, "geometry"] = squares((7, 37), size=0.6).geometry[0]
+    planned = bl.plan(layout_of(regions, [0, 1], longitude=9), channels=2)
+    planned.transponders["channel"] = 1
+    (violation, *_) = planned.violations()
+    assert (violation.kind, violation.beam_ids) == ("margin", (1,))
+    stated = float(re.search(r"margin of (\S+) dB", violation.message)[1])
+    assert stated == pytest.approx(margins_by_formula(planned)[0], abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("band", "places"),
+    [
+        ("region1", [(2, 48), (-22, 64), (37, 55), (135, 55), (104, 47), (69, 41), (46, 24), (25, -29), (-26, 38)]),
+        ("region2", [(-100, 40), (-60, -15), (-150, 64), (-157, 21), (-45, 70)]),
+        ("region3", [(78, 22), (116, 39), (139, 36), (135, -25), (53, 32), (178, -18), (-172, -14), (107, -7)]),
+    ],
+)
+def test_the_band_is_that_of_the_place(band, places):
+    for place in places:
+        assert band_of(bl.Problem(squares(place, size=0.3))._data, np.array([True])) == band, place
+
+
+def test_rain_comes_from_itur_and_differs_by_region(tmp_path, monkeypatch):
+    layout, settings = layout_of(squares((-81, 26), (-116, 36)), [0, 1], longitude=-101), np.geterr()
+    planned = bl.plan(layout, availability="99.9 %")
+    assert np.geterr() == settings
+    from itur.models.itu618 import rain_attenuation
+
+    elevation = ViewFrame(-101).elevation(np.array([[-80.5, 26.5]]))[0]
+    florida, nevada = planned.regions["rain_fade"]
+    assert florida == pytest.approx(rain_attenuation(26.5, -80.5, 12, elevation, p=0.1).value, abs=0.001)
+    assert florida > 3 * nevada > 0
+    fixed = bl.plan(layout, rain_margin=florida)
+    assert planned.transponders["power"][0] == pytest.approx(fixed.transponders["power"][0])
+
+    planned.to_file(tmp_path / "plan.gpkg")
+    monkeypatch.setitem(sys.modules, "itur", None)
+    assert bl.read_layout(tmp_path / "plan.gpkg").summary()["plan"] == planned.summary()["plan"]
+    with pytest.raises(bl.OptionError, match="pip install itur"):
+        bl.plan(row_layout(), availability=99.9)

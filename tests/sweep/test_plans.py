@@ -1,0 +1,49 @@
+"""A sweep that ends in watts."""
+
+import pytest
+
+import beamlayout as bl
+from tests.factories import invoke, squares
+
+REGIONS = squares((0, 44), (1.5, 44), (3, 44), (20, 40), tv=[30, 20, 10, 10])
+OPTIONS = {"longitude": 9, "reflectors": [1, 4], "iterations": 20, "jobs": 1}
+
+
+def test_plans_are_added_to_the_layouts_that_a_folder_has(tmp_path):
+    plain = bl.sweep(REGIONS, tmp_path, **OPTIONS)
+    table = bl.sweep(REGIONS, tmp_path, **OPTIONS, plan=True, plan_demand_field="TV", channels=5)
+    assert list(table)[: len(plain.columns)] == list(plain)
+    assert table["seconds"].tolist() == plain["seconds"].tolist()
+    assert table[["needed", "placed", "channels_needed"]].to_numpy().tolist() == [[7, 6, 6], [7, 7, 5]]
+    assert "1 transponder short" in table["warnings"][0]
+    for row in table.itertuples():
+        assert bl.read_layout(tmp_path / row.layout).transponders["power"].sum() == pytest.approx(row.watts)
+
+    reports = []
+    again = bl.sweep(
+        REGIONS, tmp_path, **OPTIONS, plan=True, plan_demand_field="tv", channels=5, on_progress=reports.append
+    )
+    assert (again.equals(table), reports[-1].reused) == (True, 2)
+    assert bl.sweep(REGIONS, tmp_path, **OPTIONS).equals(plain)
+
+
+def test_a_layout_that_cannot_be_planned_is_kept(tmp_path):
+    table = bl.sweep(REGIONS, tmp_path, **OPTIONS, plan=True, max_power=0.001)
+    assert (table["watts"].isna().all(), (table["status"] != "failed").all()) == (True, True)
+    assert "There is no plan. No beam can reach the margin" in table["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--channels 5", "--channels is for the channel plan. Add --plan"),
+        ("--plan --plan-time-limit 0", "--plan-time-limit must be above 0"),
+        ("--plan --plan-demand-field radio", "--plan-demand-field 'radio' is not a field"),
+        ("--plan --frame lonlat", "--frame view"),
+        ("--plan --margin 30", "No power can reach"),
+    ],
+)
+def test_what_no_run_could_plan_is_refused_first(arguments, message, tmp_path):
+    REGIONS.to_file(tmp_path / "in.gpkg")
+    done = invoke("sweep", tmp_path / "in.gpkg", "-o", tmp_path / "study", *arguments.split())
+    assert (done.exit_code, message in done.stderr, (tmp_path / "study").exists()) == (2, True, False)
