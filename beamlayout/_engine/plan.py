@@ -61,7 +61,7 @@ def plan_layout(
         raise InputError(f"No beam can reach the margin. {power_advice(ids[too_weak], alone[too_weak], options)}")
 
     outcome, sharing, remedies, stopped_by = _search(
-        downlink, chosen, demands, budget, on_progress, has_own_threshold=has_own_threshold
+        downlink, chosen, demands, budget, on_progress, warnings, has_own_threshold=has_own_threshold
     )
     advice = [power_advice(ids[too_weak], alone[too_weak], options)] if too_weak.any() else []
     crowd = chosen[outcome.crowd] if outcome.least_band > (options.channels or 0) else chosen[:0]
@@ -161,6 +161,7 @@ def _search(
     demands: np.ndarray,
     budget: Budget,
     on_progress: Callable[[PlanProgress], object] | None,
+    warnings: list[str],
     *,
     has_own_threshold: bool,
 ) -> tuple[Outcome, Sharing, list[str], str | None]:
@@ -170,6 +171,14 @@ def _search(
     planner = Planner(sharing, needs[chosen], options.channels or 0, budget, generator)
 
     def work() -> None:
+        try:
+            search()
+        except Exception as failure:
+            warnings.append(
+                f"The search failed ({type(failure).__name__}: {failure}). The plan is valid, but may be poorer for it."
+            )
+
+    def search() -> None:
         planner.run(_BEFORE_ADVICE * budget.seconds_left)
         if planner.outcome().best.placed < needs[chosen].sum() == needs.sum():
             with budget.part(min(budget.seconds_left, _ADVICE * budget.time_limit)) as part:

@@ -197,3 +197,13 @@ def test_ctrl_c_writes_the_best_plan(tmp_path):
         assert b"Traceback" not in process.stderr.read()
     planned = bl.read_layout(tmp_path / "plan.gpkg")
     assert (process.returncode, planned.violations(), planned.summary()["plan"]["stopped_by"]) == (130, [], "interrupt")
+
+
+def test_a_search_that_fails_keeps_its_best_plan(monkeypatch):
+    def run_out_of_memory(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("beamlayout._solvers.channels.stage.Stage.run", run_out_of_memory)
+    plan = figures(row_layout(), channels=3)
+    assert (plan["status"], plan["placed"]) == ("feasible", 5)
+    assert any("The search failed (MemoryError" in warning for warning in plan["warnings"])

@@ -125,6 +125,11 @@ def test_a_new_solve_takes_nothing_of_the_plan(stored):
     assert any("no longer applies" in text for text in layout.summary()["warnings"])
 
 
+def test_planned_regions_that_come_as_a_table_have_their_figures_marked_as_input(stored):
+    columns = bl.Problem(bl.read_layout(stored).regions).regions.columns
+    assert ("min_margin" in columns, "input_min_margin" in columns) == (False, True)
+
+
 def test_edits_in_python_count_too():
     planned = bl.plan(row_layout(), demand_field="tv")
     planned.transponders.loc[0, "power"] /= 2

@@ -13,6 +13,7 @@ from ..._geometry.hulls import is_polygon, is_present
 from ..._geometry.sizes import ground_sizes
 from ..._model.columns import folded, free_names, labels, match_name
 from ..._model.options import ModelOptions, flag
+from ..._model.payload.plan import REGION_FIGURES
 from ..._model.problem import RegionTable
 from ..._model.tables import REGION_COLUMNS
 from ..._model.wholes import PART, PART_OF, has_parts, input_rows, numbered
@@ -112,7 +113,11 @@ def _with_free_names(
 ) -> tuple[gpd.GeoDataFrame, dict[str, str | None]]:
     """The rows with clashing columns renamed, and the fields that the options name, by their old name or their new."""
     columns = [name for name in rows.columns if name != "geometry"]
-    reserved = (*_RESERVED, PART, PART_OF) if options.split_radius and not has_parts(rows) else _RESERVED
+    reserved: tuple[str, ...] = (
+        (*_RESERVED, PART, PART_OF) if options.split_radius and not has_parts(rows) else _RESERVED
+    )
+    if {"beam_id", *REGION_FIGURES} <= set(columns):  # a planned layout's, which must not pass for the new one's
+        reserved = (*reserved, *REGION_FIGURES)
     renamed = dict(zip(columns, free_names(columns, reserved, warnings), strict=True))
     fields: dict[str, str | None] = {}
     for option in ("name_field", "demand_field", "priority_field", "group_by"):

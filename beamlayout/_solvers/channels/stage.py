@@ -14,7 +14,7 @@ from .sharing import Beams, Sharing
 TOLERANCE = 1e-3  # share of the watts within which a plan counts as optimal
 _NEGLIGIBLE = 1e-6  # of a channel's cost, which is about 1
 _GROUP = 28  # beams, whose best set is still found at once
-_GROWTH = 1.4
+_GROWTH = 1.4  # of the groups, each time that their bound is reached
 _STARTS, _STEPS = 24, 12  # of the quick search, in a round
 _MOST_LISTED = 30_000
 
@@ -127,8 +127,8 @@ class Stage:
         """The last optimum, and whether no set could improve on it."""
         optimum = None
         while not stopped() and (optimum := program.solve(self._budget)):
-            if proving and not self.goal.per_watt and self._rounded(optimum.value) <= self.bound:
-                break  # no more sets could raise the bound
+            if self._runs == 1 and not self.goal.per_watt and self._rounded(optimum.value) <= self.bound:
+                break  # more sets could not raise the bound. Only a later run needs them, to close a gap
             if self._add_good_sets(program, optimum, stopped):
                 continue
             if not proving:
@@ -222,4 +222,5 @@ class Stage:
         usable = [beams for beams in found.sets if not stopped() and self._sharing.watts(beams) < math.inf]
         if found.complete and not stopped():
             bound = self._rounded(self._choose_whole(usable, end - self._budget.seconds))
-            self.bound = max(self.bound, min(bound, wanted if per_watt else wanted + 1, self.value))
+            if (bound := min(bound, wanted if per_watt else wanted + 1, self.value)) > self.bound:
+                self.bound, self.prices = bound, np.ones(len(self._needs))  # any beam may have a part in it

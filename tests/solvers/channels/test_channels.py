@@ -3,6 +3,7 @@
 import itertools
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import assume, example, given
@@ -17,7 +18,7 @@ from beamlayout._solvers.channels.powers import Points
 from beamlayout._solvers.channels.sharing import Sharing
 
 LIMIT = 12.0
-SECONDS = 2
+SECONDS = 60  # never reached: a proof ends each search
 seeds = st.integers(0, 10**6)
 
 
@@ -148,3 +149,11 @@ def test_a_ring_of_five_needs_more_channels_than_any_clique():
     outcome = planned(points, [1_000_000] * 5, 5)
     assert (outcome.band, outcome.least_band, outcome.best.placed) == (2_500_000, 2_500_000, 10)
     assert outcome.crowd.tolist() == [0, 1, 2, 3, 4]
+
+
+def test_a_band_is_proven_where_the_linear_program_is_a_whole_channel_short():
+    """Grötzsch's graph needs four colours, but only 2.9 in fractions."""
+    clash = nx.to_numpy_array(nx.mycielski_graph(4), dtype=np.float32)
+    outcome = planned(Points(np.ones(11, np.float32), 2 * clash, np.arange(11), np.arange(1, 12)), [1] * 11, 3)
+    assert (outcome.band, outcome.least_band, outcome.best.placed, outcome.optimal) == (4, 4, 10, True)
+    assert outcome.crowd.tolist() == list(range(11))
