@@ -14,8 +14,8 @@ from .command import HERE, measured
 
 # Layouts of 100 beams, for which no optimum is known: the regions, how they are solved, and the demand per transponder.
 LARGE = {
-    "100_beams-roomy": ("usa_markets", "--demand-field=channels --reflectors=12 --iterations=6000", 8),
-    "100_beams-full": ("usa_counties", "--reflectors=5 --iterations=12000", 10),
+    "100_beams-markets": ("usa_markets", "--demand-field=channels --reflectors=12 --iterations=6000", 8),
+    "100_beams-counties": ("usa_counties", "--reflectors=5 --iterations=12000", 10),
 }
 HEADER = ("case", "beams", "placed", "channels needed", "watts", "/ reference", "bound", "status", "seconds", "MiB")
 
