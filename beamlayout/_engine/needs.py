@@ -3,23 +3,21 @@
 import numpy as np
 
 from .._errors import OptionError
-from .._model.columns import match_name
+from .._model.columns import match_field
 from .._model.layout import LayoutData
-from .._model.payload.options import PlanOptions
+from .._model.payload.options import MOST_CHANNELS, PlanOptions
 from .._model.problem import RegionTable
 from .._model.wholes import input_rows
 from .._read.regions.demand import read_demand
 
-_MOST, _PAST_ANY_BAND = 10**9, 1_000  # transponders of one beam
+_MOST = 10**9  # transponders of one beam
 
 
 def demand_field_of(table: RegionTable, wanted: str | None, option: str = "--demand-field") -> str | None:
     """As the table spells it."""
     if wanted is None:
         return None
-    columns = [name for name in table.rows.columns if name != "geometry"]
-    renamed = wanted not in columns and f"input_{wanted}" in columns
-    return match_name(f"input_{wanted}" if renamed else wanted, columns, option, "field")
+    return match_field(wanted, [name for name in table.rows.columns if name != "geometry"], option)
 
 
 def demands_of(layout: LayoutData, field: str | None, warnings: list[str]) -> np.ndarray:
@@ -52,7 +50,7 @@ def needs_of(demands: np.ndarray, per_transponder: float) -> np.ndarray:
 
 def demand_warnings(layout: LayoutData, options: PlanOptions, needs: np.ndarray) -> list[str]:
     field = options.demand_field or layout.problem.options.demand_field
-    if not field or needs.max() <= _PAST_ANY_BAND:
+    if not field or needs.max() <= MOST_CHANNELS:
         return []
     return [
         f"The demand in {field!r} is taken as TV channels, {options.demand_per_transponder:g} to a transponder, so one "

@@ -32,6 +32,12 @@ def match_name(wanted: str, choices: Sequence[str], option: str, noun: str) -> s
     raise InputError(f"{option} {wanted!r} {fault}. {cure}")
 
 
+def match_field(wanted: str, columns: Sequence[str], option: str) -> str:
+    """An earlier result, or `Problem.regions`, has `input_status` where the user remembers `status`."""
+    renamed = wanted not in columns and f"input_{wanted}" in columns
+    return match_name(f"input_{wanted}" if renamed else wanted, columns, option, "field")
+
+
 def listed_names(names: Sequence[str]) -> str:
     return some_of(names, _CHOICES_SHOWN)
 

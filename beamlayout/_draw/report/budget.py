@@ -25,14 +25,15 @@ def link_budget(review: Review) -> dict[str, Any] | None:
         return None
     downlink, table, options = review.downlink, review.problem.table, review.plan.options
     beam, powers, row = (
-        review.beam_of[worst.transponder],
-        review.powers[worst.transponder],
-        review.row_at(worst.transponder),
+        review.beam_of[worst],
+        review.powers[worst],
+        review.row_at(worst),
     )
+    spot = review.figures.spots[worst]
     sharing, frequency = np.flatnonzero(powers), review.problem.options.frequency
-    angles, gains = downlink.angles(beam, sharing)[:, worst.spot], downlink.gains(beam, sharing)[:, worst.spot]
+    angles, gains = downlink.angles(beam, sharing)[:, spot], downlink.gains(beam, sharing)[:, spot]
     eirps = link.decibels(powers[sharing]) - options.output_loss + gains
-    ground, own = downlink.ground[downlink.spots.of(beam)][[worst.spot]], int(np.searchsorted(sharing, beam))
+    ground, own = downlink.ground[downlink.spots.of(beam)][[spot]], int(np.searchsorted(sharing, beam))
     radius, fade, metres = downlink.discs[beam, 2], downlink.fades[row], review.problem.satellite.distance(ground)[0]
     loss, dish = float(link.path_loss(metres, frequency)), link.dish_gain(options.dish, frequency)
     kelvins = float(link.temperature(options.noise_temperature, fade))
@@ -107,7 +108,7 @@ def link_budget(review: Review) -> dict[str, Any] | None:
     return {
         "region": table.names[table.region_of_row[row]],
         "beam_id": int(review.ids[beam]),
-        "channel": int(review.values[worst.transponder, 1]),
+        "channel": int(review.values[worst, 1]),
         "longitude": float(wrap_longitude(ground[0, 0])),
         "latitude": float(ground[0, 1]),
         "lines": lines,

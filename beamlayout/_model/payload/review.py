@@ -30,13 +30,6 @@ _OUTDATED = (
 )
 
 
-class Worst(NamedTuple):
-    """The link with the lowest margin; of several, the one with the most power."""
-
-    transponder: int  # position in the table
-    spot: int  # among its beam's
-
-
 class Figures(NamedTuple):
     transponders: Levels  # the lowest of each
     rows: Levels  # likewise; NaN without a transponder
@@ -126,11 +119,11 @@ class Review:
         return Figures(Levels(*lowest), Levels(*by_row), worst)
 
     @property
-    def worst(self) -> Worst | None:
+    def worst(self) -> int | None:
+        """The transponder with the lowest margin; of several, the one with the most power."""
         if not len(margins := self.figures.transponders.margin):
             return None
-        transponder = int(np.where(margins <= margins.min() + _SAME_MARGIN, self.values[:, 2], 0).argmax())
-        return Worst(transponder, int(self.figures.spots[transponder]))
+        return int(np.where(margins <= margins.min() + _SAME_MARGIN, self.values[:, 2], 0).argmax())
 
     def row_at(self, transponder: int) -> int:
         """The row of `regions` in which its margin is lowest."""
@@ -163,27 +156,29 @@ class Review:
 
     @cached_property
     def _table_faults(self) -> list[Violation]:
-        options, faults, seen = self.plan.options, [], set()
+        return [
+            self._violation("transponder", f"Row {row + 1} of `transponders` {fault}.", self.beam_of[row])
+            for row, fault in self._row_faults()
+        ]
+
+    def _row_faults(self) -> Iterator[tuple[int, str]]:
+        options, seen = self.plan.options, set()
         assert options.channels
-        for row, (beam, (beam_id, channel, power)) in enumerate(zip(self.beam_of, self.values.tolist(), strict=True)):
-            found = {
-                "beam_id": "names no beam of `beams`" if beam < 0 else "",
-                "channel": f"needs a channel from 1 to {options.channels}"
-                if channel not in range(1, options.channels + 1)
-                else f"gives beam {beam_id:g} channel {channel:g} again" * ((beam_id, channel) in seen),
-                "power": f"needs a power above 0 and up to {options.max_power:g} W"
-                * (not _LEAST_POWER <= power <= options.max_power * (1 + 1e-9)),
-            }
+        for row, (beam_id, channel, power) in enumerate(self.values.tolist()):
+            if self.beam_of[row] < 0:
+                yield row, f"names no beam of `beams`: {self._held(row, 'beam_id')}"
+            if channel not in range(1, options.channels + 1):
+                yield row, f"needs a channel from 1 to {options.channels}: {self._held(row, 'channel')}"
+            elif (beam_id, channel) in seen:
+                yield row, f"gives beam {beam_id:g} channel {channel:g} again"
+            if not _LEAST_POWER <= power <= options.max_power * (1 + 1e-9):
+                yield row, f"needs a power above 0 and up to {options.max_power:g} W: {self._held(row, 'power')}"
             seen.add((beam_id, channel))
-            for column, fault in found.items():
-                if fault:
-                    held = self.plan.transponders[column].iloc[row]
-                    shown = "NULL" if pd.isna(held) else f"{held:g}" if isinstance(held, float) else str(held)
-                    ending = "" if fault.endswith("again") else f": its `{column}` is {shown}"
-                    faults.append(
-                        self._violation("transponder", f"Row {row + 1} of `transponders` {fault}{ending}.", beam)
-                    )
-        return faults
+
+    def _held(self, row: int, column: str) -> str:
+        held = self.plan.transponders[column].iloc[row]
+        shown = "NULL" if pd.isna(held) else f"{held:g}" if isinstance(held, float) else str(held)
+        return f"its `{column}` is {shown}"
 
     def _surplus(self) -> Iterator[Violation]:
         for beam in np.flatnonzero(self.counts > self.needs).tolist():

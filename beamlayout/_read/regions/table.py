@@ -11,7 +11,7 @@ import shapely
 from ..._errors import InputError
 from ..._geometry.hulls import is_polygon, is_present
 from ..._geometry.sizes import ground_sizes
-from ..._model.columns import folded, free_names, labels, match_name
+from ..._model.columns import folded, free_names, labels, match_field
 from ..._model.options import ModelOptions, flag
 from ..._model.payload.plan import REGION_FIGURES
 from ..._model.problem import RegionTable
@@ -125,9 +125,7 @@ def _with_free_names(
         if wanted is None or (wanted not in renamed and wanted in renamed.values()):
             fields[option] = wanted
         else:
-            # An earlier result, or `Problem.regions`, has `input_status` where the user remembers `status`.
-            wanted = f"input_{wanted}" if wanted not in renamed and f"input_{wanted}" in renamed else wanted
-            fields[option] = renamed[match_name(wanted, columns, flag(option), "field")]
+            fields[option] = renamed[match_field(wanted, columns, flag(option))]
     return rows.rename(columns=renamed), fields
 
 
