@@ -1,16 +1,26 @@
 """Small pieces of wording that messages share."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
+
+_COMMA = re.compile(r"(?<!\d),|,(?!\d{3})")  # unless it parts the thousands of a number
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def joined(names: Sequence[str]) -> str:
+    """With semicolons if a name holds a comma. A name that holds the separator all the same is quoted."""
+    if not any(map(_COMMA.search, names)):
+        return ", ".join(names)
+    return "; ".join(f"“{name}”" if ";" in name else name for name in names)
+
+
 def some_of(names: Sequence[str], shown: int = 4) -> str:
     more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
-    return ", ".join(names[:shown]) + more
+    return joined(names[:shown]) + more
 
 
 def east_or_west(longitude: float) -> str:

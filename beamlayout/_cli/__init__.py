@@ -8,13 +8,14 @@ from .common import Program
 from .export import export
 from .plan import plan
 from .refit import refit
+from .serve import serve
 from .solve import solve
 from .sweep import sweep
 
 
 @click.group(
     cls=Program,
-    commands=[solve, check, refit, plan, export, sweep],
+    commands=[solve, check, refit, plan, export, sweep, serve],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="beamlayout")

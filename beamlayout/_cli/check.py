@@ -7,7 +7,7 @@ import click
 import beamlayout as bl
 
 from .._model.payload.wording import plan_rows
-from .common import VIOLATION, as_records, json_option, quiet_option
+from .common import VIOLATION, json_option, quiet_option
 from .display import print_rows, print_summary, print_violations, print_warnings, printable
 
 _MENDED_BY_REFIT = {"uncovered", "unknown-beam", "empty-beam", "layers-disagree", "conflict", "footprint"}
@@ -19,6 +19,8 @@ _MENDED_BY_REFIT = {"uncovered", "unknown-beam", "empty-beam", "layers-disagree"
 @json_option
 def check(result: str, quiet: bool, as_json: bool) -> None:
     """Recompute every rule and score of a result file, and of its plan. Exits with 1 if a rule is broken."""
+    from .._model.check import as_records
+
     layout = bl.read_layout(result)
     violations, summary = layout.violations(), layout.summary()
     if as_json:

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
@@ -72,15 +72,6 @@ class Program(click.Group):
             if os.environ.get("BEAMLAYOUT_DEBUG"):
                 raise
             fail(describe(error))
-
-
-def as_records(violations: Iterable[Any]) -> list[dict[str, Any]]:
-    """Each `Violation` as `--json` prints it."""
-    return [
-        {name: getattr(violation, name) for name in ("kind", "message", "layer", "beam_ids", "rows")}
-        | {"wkt": None if violation.geometry is None else violation.geometry.wkt}
-        for violation in violations
-    ]
 
 
 def fail(message: str) -> NoReturn:

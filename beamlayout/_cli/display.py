@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import click
 
 from .._model.progress import PlanProgress, Progress
-from .._text import beams_named, counted, east_or_west, percent, served_text
+from .._text import beams_named, counted, east_or_west, joined, percent, served_text
 
 _COMPILING = "Compiling the solver. This happens once, and does not count against the time limit."
 _LINE_EVERY = 5.0  # seconds between lines of progress, where there is no terminal to draw a bar on
@@ -86,7 +86,7 @@ def print_summary(
     if options["priority_field"]:
         names, count = summary["left_out"][:4], summary["whole_regions"] - summary["whole_served"]
         rest = f" and {count - len(names):,} more" if count > len(names) else ""
-        left_out = f"; left out: {printable(', '.join(names))}{rest}" if names else ""
+        left_out = f"; left out: {printable(joined(names))}{rest}" if names else ""
         rows["Priority"] = f"{percent(summary['priority_served'])} served{left_out}"
     rows |= {
         "Beams": f"{summary['beams']:,}",

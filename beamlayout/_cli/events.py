@@ -3,7 +3,7 @@
 Standard output carries one JSON object a line. Its `event` is one of:
 
     start      first, with `protocol` and `version`
-    progress   the fields of `Progress`
+    progress   the fields of `Progress`, or of `PlanProgress`
     done       `summary`, and `output`: where the layout is, which is elsewhere if the chosen place has failed
     error      `message`, and `expected`: false for a fault in beamlayout or its installation
 
@@ -14,14 +14,12 @@ without a result, so it never outlives the program that started it. Only a write
 import json
 import os
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
 from .._errors import BeamLayoutError
-from .._model.progress import Progress
 from .._stdin import standard_input
 from .._version import __version__
 from .common import INTERRUPTED, describe
@@ -34,31 +32,55 @@ def emit(event: str, **content: Any) -> None:
     print(json.dumps({"event": event, **content}), flush=True)
 
 
-@contextmanager
-def event_stream() -> Iterator[Callable[[Progress], bool]]:
-    """An `on_progress` that speaks the protocol."""
-    searching, stop, closed = threading.Event(), threading.Event(), threading.Event()
+def emit_error(error: Exception) -> None:
+    emit("error", message=describe(error), expected=isinstance(error, BeamLayoutError | MemoryError))
 
-    def listen() -> None:
-        for line in standard_input():
-            if line.strip() == b"stop":
-                stop.set()
-        closed.set()
-        if searching.is_set():  # then the next report ends the process, unless the write has begun
-            time.sleep(_WRITE_GRACE)
-        os._exit(INTERRUPTED)
 
-    def report(progress: Progress) -> bool:
-        searching.set()
-        if closed.is_set():
+class Listener:
+    """Follows standard input in a thread. Every line but `stop` goes to `on_line`."""
+
+    def __init__(self, on_line: Callable[[bytes], object] | None = None) -> None:
+        self._on_line = on_line
+        self._stop, self._closed, self._idle = threading.Event(), threading.Event(), threading.Event()
+        self._idle.set()
+        emit("start", protocol=PROTOCOL, version=__version__)
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """For work that may write. If the pipe closes meanwhile, it has some seconds to end."""
+        self._idle.clear()
+        try:
+            yield
+        finally:
+            self._idle.set()
+
+    def report(self, progress: Any) -> bool:
+        """An `on_progress`. From its first call a write may begin."""
+        self._idle.clear()
+        if self._closed.is_set():
             os._exit(INTERRUPTED)
         emit("progress", **asdict(progress))
-        return stop.is_set()
+        return self._stop.is_set()
 
-    emit("start", protocol=PROTOCOL, version=__version__)
-    threading.Thread(target=listen, daemon=True).start()
+    def _listen(self) -> None:
+        for line in standard_input():
+            if line.strip() == b"stop":
+                self._stop.set()
+            elif self._on_line:
+                self._stop.clear()
+                self._on_line(line)
+        self._closed.set()
+        self._idle.wait(_WRITE_GRACE)
+        os._exit(INTERRUPTED)
+
+
+@contextmanager
+def event_stream() -> Iterator[Callable[[Any], bool]]:
+    """An `on_progress` that speaks the protocol."""
+    listener = Listener()
     try:
-        yield report
+        yield listener.report
     except Exception as error:
-        emit("error", message=describe(error), expected=isinstance(error, BeamLayoutError | MemoryError))
+        emit_error(error)
         raise

@@ -10,7 +10,7 @@ import beamlayout as bl
 
 from .._errors import RefitError
 from .._text import beams_named
-from .common import VIOLATION, as_records, json_option, overwrite_option, plot_option, quiet_option
+from .common import VIOLATION, json_option, overwrite_option, plot_option, quiet_option
 from .display import print_summary, print_violations, print_warnings
 from .saving import check_outputs, save_picture
 
@@ -38,6 +38,7 @@ def refit(result: str, output: Path, plot: Path | None, overwrite: bool, quiet: 
     check_outputs([result], output, plot, overwrite=overwrite)
     from .._api.layout import layout_data
     from .._engine.refit import changes
+    from .._model.check import as_records
 
     edited = bl.read_layout(result)
     try:

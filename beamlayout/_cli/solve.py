@@ -40,6 +40,7 @@ from .saving import HeldInterrupt, check_outputs, save, save_picture
 @quiet_option
 @json_option
 @click.option("--events", is_flag=True, hidden=True)
+@click.option("--input-layer", "layers", multiple=True, hidden=True)  # for each input, the GIS layer that it copies
 def solve(
     inputs: tuple[str, ...],
     output: Path,
@@ -50,6 +51,7 @@ def solve(
     quiet: bool,
     as_json: bool,
     events: bool,
+    layers: tuple[str, ...],
     **options: Any,
 ) -> None:
     """Find small beams that serve the regions in INPUT, and give each a reflector.
@@ -64,11 +66,14 @@ def solve(
         from .._api.problem import problem_data
         from .._engine.solve import solve_problem
         from .._engine.start import open_start
+        from .._read.regions.features import from_layers
 
         earlier = open_start(start, lock)
         regions = bl.read_regions(*inputs, **ReadOptions.among(options))
+        if layers:
+            from_layers(regions, {Path(file).name: layer for file, layer in zip(inputs, layers, strict=False)})
         problem = problem_data(bl.Problem(regions, **ModelOptions.among(options)))
-        if (files := problem.table.source["inputs"]) != [os.path.abspath(path) for path in inputs]:
+        if (files := problem.table.source["inputs"]) and files != [os.path.abspath(path) for path in inputs]:
             _check_request(files, output, plot, overwrite, options)  # only now is the file inside a folder known
         search = SearchOptions(**SearchOptions.among(options))
         report = interrupt.around(on_progress)

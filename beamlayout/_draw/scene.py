@@ -15,7 +15,7 @@ from .._model.options import MAX_REFLECTORS
 from .._model.tables import DISC_COLUMNS, beam_of_rows, locks_in, numbers
 from .._model.wholes import rejoined
 from .._text import east_or_west
-from .labels import label_spots
+from .labels import clear_spots, label_spots
 
 _DETAIL = 1500  # outlines are true to this fraction of the window
 _MARGIN = 0.05
@@ -57,7 +57,7 @@ class Sheet:
     geographic: bool  # whether x and y are longitude and latitude
     rows: np.ndarray  # a shape for each row of `regions`, or None if there is nothing to see, or another row has it
     beams: np.ndarray
-    centres: np.ndarray
+    centres: np.ndarray  # of the room that each beam has for its number
     earth: shapely.Polygon | None  # what the satellite can see
     window: Window
     stretch: float  # length of a unit of y, in units of x
@@ -100,9 +100,10 @@ class Sheet:
 class Scene:
     """What pictures and the report draw. It also takes a layout that an edit has left invalid."""
 
-    def __init__(self, layout: LayoutData) -> None:
+    def __init__(self, layout: LayoutData, *, apart: bool = False) -> None:
+        """With `apart` every row keeps its own shape, whichever beam serves it."""
         problem, frame = layout.problem, layout.problem.frame
-        table = _drawable(layout.beams)
+        table = drawable(layout.beams)
         self.ids, self.reflectors = numbers(table, ["beam_id", "reflector"]).astype(np.int64).T
         self.discs = numbers(table, DISC_COLUMNS)
         self.locked = locks_in(table) == 1
@@ -110,7 +111,7 @@ class Scene:
         self.unserved = np.flatnonzero((self.row_beam < 0) & problem.has_shape)
 
         middle = frame.longitude if isinstance(frame, ViewFrame) else frame.middle
-        shapes = rejoined(problem.table, self.row_beam)
+        shapes = np.asarray(problem.table.rows.geometry.array) if apart else rejoined(problem.table, self.row_beam)
         self.areal = bool(is_polygon(shapes).any())
         ground = _around(middle, shapes if self.areal else _thickened(shapes, _HAIR))
         footprints = np.array([shapely.Polygon(outline(frame, *disc)[0]) for disc in self.discs], dtype=object)
@@ -129,10 +130,11 @@ class Scene:
             plane, limb = _seen(frame, ground, earth), shapely.transform(earth, frame.to_plane)
         else:
             title, plane, earth, limb = "In the plane of longitude and latitude", ground, None, None
-        centres = frame.to_ground(self.discs[:, :2])
+        spots = clear_spots(self.discs, frame)
+        centres = frame.to_ground(spots)
         self.map = Sheet("On the ground", True, ground, footprints, centres, earth, window.shaped(stretch), stretch)
         window = _framing(circles, plane).shaped(1.0)
-        self.view = Sheet(title, earth is None, plane, circles, self.discs[:, :2], limb, window, 1.0)
+        self.view = Sheet(title, earth is None, plane, circles, spots, limb, window, 1.0)
         if not self.areal:
             marks = _DOT if len(shapes) < 300 else _DOT / 2
             widths = np.where(shapely.get_dimensions(shapes) == 0, marks, _STROKE)
@@ -147,7 +149,8 @@ def rings_of(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return shapely.get_coordinates(rings), np.concatenate([[0], np.cumsum(sizes)]), owner[part]
 
 
-def _drawable(beams: pd.DataFrame) -> pd.DataFrame:
+def drawable(beams: pd.DataFrame) -> pd.DataFrame:
+    """The beams that an edit has left with an id, a disc and a reflector."""
     values = numbers(beams, ["reflector", "radius", "beam_id", "center_x", "center_y"])
     known = np.isin(values[:, 0], np.arange(1, MAX_REFLECTORS + 1))
     return beams[np.isfinite(values).all(axis=1) & known & (values[:, 1] > 0)]

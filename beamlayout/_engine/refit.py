@@ -1,5 +1,6 @@
 """Fit the beams to the user's assignment."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import geopandas as gpd
@@ -8,7 +9,7 @@ import shapely
 
 from .._errors import RefitError, SolverError
 from .._geometry.circles import shapes_of
-from .._geometry.footprints import ground_lines
+from .._geometry.footprints import footprints, ground_lines
 from .._geometry.hulls import collected
 from .._model.check import Violation, are_sound, require_same_rows
 from .._model.layout import LayoutData
@@ -24,9 +25,12 @@ _EFFORT = 5.0  # CP-SAT's deterministic time: some tens of seconds at the most
 _UNPROVEN = "The refit changed few reflectors, but there was no time to prove that none changes fewer."
 
 
-def refit(layout: LayoutData) -> LayoutData:
-    """Raises `RefitError` if the assignment cannot be made valid. A plan stays if it is valid for the new layout."""
-    fitted = _fitted(layout.without_plan())
+def refit(layout: LayoutData, pinned: Collection[int] = ()) -> LayoutData:
+    """Raises `RefitError` if the assignment cannot be made valid. A plan stays if it is valid for the new layout.
+
+    The `pinned` beams keep their reflectors, however many others must then change theirs.
+    """
+    fitted = _fitted(layout.without_plan(), pinned)
     if not layout.plan:
         return fitted
     if not (planned := replace(fitted, plan=layout.plan)).violations():
@@ -34,14 +38,15 @@ def refit(layout: LayoutData) -> LayoutData:
     return replace(fitted, run=replace(fitted.run, warnings=(*fitted.run.warnings, PLAN_DROPPED)))
 
 
-def _fitted(layout: LayoutData) -> LayoutData:
+def _fitted(layout: LayoutData, pinned: Collection[int]) -> LayoutData:
     problem = layout.problem
     require_same_rows(problem, layout.beams, layout.regions)
     beams = _named_beams(layout)
     row_beam = beam_of_rows(beams, layout.regions)
     locked = locks_in(beams) == 1
     discs = _discs(problem, numbers(beams, DISC_COLUMNS), row_beam, locked)
-    wishes = _wishes(beams, layout.regions, row_beam, locked, problem.rules.reflectors)
+    held = locked | beams["beam_id"].isin(pinned).to_numpy()
+    wishes = _wishes(beams, layout.regions, row_beam, held, problem.rules.reflectors)
     sound = are_sound(discs)
     found = recolour(discs[sound], Wishes(*(values[sound] for values in wishes)), problem.rules, _EFFORT)
     if found.reflector_of is None and not len(found.culprits):
@@ -144,7 +149,8 @@ def _crowd(problem: ProblemData, ids: np.ndarray, discs: np.ndarray, locked: np.
         f"Merge two of them, make one smaller{' or unlock one' if held else ''}, or solve again with --start."
     )
     ground = problem.frame.to_ground(discs[:, :2])
-    lines: shapely.Geometry = collected(ground_lines(ground[first], ground[second]))
+    outlines = shapely.boundary(footprints(problem.frame, discs))
+    lines: shapely.Geometry = collected(np.append(ground_lines(ground[first], ground[second]), outlines))
     return Violation("conflict", message, "beams", tuple(ids[order].tolist()), (), lines)
 
 

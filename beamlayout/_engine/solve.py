@@ -33,7 +33,7 @@ from .locks import Locks, locks_of
 from .start import Start, match_regions, start_warnings, starting_solution
 
 _SHORTEST_SEARCH = 2.0  # seconds; loading the solver takes up to half of them
-_PAPERS_METHODS = ("matheuristic", "merge-split")
+PAPERS_METHODS = ("matheuristic", "merge-split")
 
 
 def solve_problem(
@@ -106,7 +106,7 @@ def solve_problem(
 
 
 def _require_method_honours(method: str, problem: ProblemData, locks: Locks) -> None:
-    if method not in _PAPERS_METHODS:
+    if method not in PAPERS_METHODS:
         return
     if problem.options.priority_field:
         raise SolverError(f"--method {method} counts regions, and cannot honour --priority-field. Use --method auto.")

@@ -1,7 +1,8 @@
 """Check a layout's two tables against the rules, trusting nothing that can be recomputed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -37,6 +38,15 @@ class Violation:
 
     def __str__(self) -> str:
         return self.message
+
+
+def as_records(violations: Iterable[Violation]) -> list[dict[str, Any]]:
+    """As JSON holds them."""
+    return [
+        {name: getattr(violation, name) for name in ("kind", "message", "layer", "beam_ids", "rows")}
+        | {"wkt": None if violation.geometry is None else violation.geometry.wkt}
+        for violation in violations
+    ]
 
 
 def find_violations(problem: ProblemData, beams: gpd.GeoDataFrame, regions: gpd.GeoDataFrame) -> list[Violation]:

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 
-from .._text import counted, some_of
+from .._text import counted, joined, some_of
 from .layout import LayoutData
 from .tables import members_of
 from .wholes import names_of
@@ -22,7 +22,7 @@ def names_by_beam(layout: LayoutData) -> list[list[str]]:
 
 def listed_within(names: list[str], size: int) -> str:
     """As many whole names as fit in `size` bytes of UTF-8, and how many are left."""
-    if len((whole := ", ".join(names)).encode()) <= size:
+    if len((whole := joined(names)).encode()) <= size:
         return whole
     shown = bisect_right(range(1, len(names)), size, key=lambda count: len(some_of(names, count).encode()))
     return some_of(names, shown) if shown else counted(len(names), "region")

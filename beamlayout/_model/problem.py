@@ -30,6 +30,11 @@ class RegionTable:
     def is_split(self) -> bool:
         return bool(self.whole_of.max() + 1 < len(self.whole_of))
 
+    @property
+    def has_shared_names(self) -> bool:
+        """Whether one of the user's regions has several rows, as its parts or as a group."""
+        return bool(self.whole_of.max() + 1 < len(self.region_of_row))
+
 
 @dataclass(frozen=True, eq=False)
 class ProblemData:

@@ -19,7 +19,8 @@ from .run import Run, Step
 RUN_LAYER = "beamlayout_run"
 FORMAT_VERSION = 3
 _WITHOUT_A_PLAN = 2  # the version that such a file is written in, so that earlier releases open it too
-_JSON_COLUMNS = ("inputs", "input_digests", "merge_probabilities", "left_out", "locked", "warnings", "history")
+_SOURCE_COLUMNS = ("inputs", "input_digests", "input_layers")
+_JSON_COLUMNS = (*_SOURCE_COLUMNS, "merge_probabilities", "left_out", "locked", "warnings", "history")
 
 
 def run_record(layout: LayoutData) -> dict[str, Any]:
@@ -29,6 +30,7 @@ def run_record(layout: LayoutData) -> dict[str, Any]:
         "package_version": run.version,
         "inputs": input_names(run.source),
         "input_digests": input_digests(run.source),
+        "input_layers": run.source.get("input_layers", []),
         **asdict(ReadOptions()),
         **ReadOptions.among(run.source),
         **asdict(layout.problem.options),
@@ -81,8 +83,7 @@ def run_of(record: dict[str, Any]) -> Run:
             seconds=_finite(record["seconds"]),
             stopped_by=str(record["stopped_by"]),
             start=record["start"] and str(record["start"]),
-            source={name: [*map(str, record[name] or ())] for name in ("inputs", "input_digests")}
-            | ReadOptions.among(record),
+            source={name: [*map(str, record[name] or ())] for name in _SOURCE_COLUMNS} | ReadOptions.among(record),
             warnings=tuple(map(str, record["warnings"] or ())),
             history=history,
             version=str(record["package_version"]),

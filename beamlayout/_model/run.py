@@ -26,7 +26,7 @@ class Run:
     seconds: float
     stopped_by: str  # "proof", "limit", "method", "callback" or "interrupt"
     start: str | None = None  # the earlier result that the search began from
-    source: dict[str, Any] = field(default_factory=dict)  # `inputs`, `input_digests` and the read options
+    source: dict[str, Any] = field(default_factory=dict)  # `inputs`, `input_digests`, `input_layers`, read options
     warnings: tuple[str, ...] = ()
     history: tuple[Step, ...] = ()
     version: str = __version__

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._geometry.footprints import ground_lines
 from .._geometry.frames import wrap_longitude
+from .._text import joined
 from . import antenna
 from .columns import labels
 from .problem import ProblemData
@@ -17,8 +18,9 @@ from .wholes import names_of, part_labels
 
 DISC_COLUMNS = ["center_x", "center_y", "radius"]
 # What a layout adds to the input rows. An input column with one of these names is renamed. The lonlat frame has no
-# antenna figures, and only regions that were split have labels of parts.
+# antenna figures, and only regions that were split or grouped need a column for their labels.
 REGION_COLUMNS = ("beam_id", "reflector", "status", "min_gain", "min_elevation", "part_label")
+LABEL_COLUMNS = ("label_lon", "label_lat")  # that only a file's `beams` has, for its style
 EDITED_OUT = "taken from its beam by an edit"
 _TRUE, _FALSE = ("true", "t", "yes", "y", "x", "1"), ("false", "f", "no", "n", "null", "", "0")
 
@@ -102,7 +104,7 @@ def _beam_columns(problem: ProblemData, discs: np.ndarray, beam_of: np.ndarray) 
         "region_count": [len(own) for own in names],
         **({"part_count": [len(regions) for regions in members]} if table.is_split else {}),
         "demand": [float(table.demand[regions].sum()) for regions in members],
-        "regions": [", ".join(own) for own in names],
+        "regions": [joined(own) for own in names],
     }
     if problem.options.frame != "view":
         return contents
@@ -116,7 +118,7 @@ def _beam_columns(problem: ProblemData, discs: np.ndarray, beam_of: np.ndarray) 
 
 def _row_columns(problem: ProblemData, discs: np.ndarray, row_beam: np.ndarray) -> dict[str, Any]:
     """Each row's gain at its worst point, with the beam mispointed away from it; its lowest elevation; its label."""
-    labelled = {"part_label": part_labels(problem.table, row_beam)} if problem.table.is_split else {}
+    labelled = {"part_label": part_labels(problem.table, row_beam)} if problem.table.has_shared_names else {}
     if problem.options.frame != "view":
         return labelled
     serving = np.vstack([discs, np.full(3, np.nan)])[row_beam]

@@ -82,7 +82,7 @@ def rejoined(table: RegionTable, row_beam: np.ndarray) -> np.ndarray:
 
 
 def part_labels(table: RegionTable, row_beam: np.ndarray) -> list[str | None]:
-    """By row: the region's name, on the most central of its parts in each beam."""
+    """By row: the region's name, on the most central of its rows in each beam."""
     bounds = shapely.bounds(np.asarray(table.rows.geometry.array))
     centres = (bounds[:, :2] + bounds[:, 2:]) / 2
     found: list[str | None] = [None] * len(centres)

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -10,6 +11,7 @@ import pandas as pd
 import shapely
 
 from .._errors import InputError, OptionError
+from .._gdal.database import existing_database
 from .._model.check import NEEDED_COLUMNS
 from .._model.columns import folded
 from .._model.fingerprint import fingerprint
@@ -19,7 +21,7 @@ from .._model.payload.plan import DEFINING_COLUMNS, TRANSPONDERS
 from .._model.payload.record import has_plan, plan_columns, plan_of
 from .._model.problem import prepare_problem
 from .._model.record import RUN_LAYER, decode_record, run_of
-from .._model.tables import REGION_COLUMNS, numbers
+from .._model.tables import LABEL_COLUMNS, REGION_COLUMNS, numbers
 from .files.binary import SQLITE_SIGNATURE, open_geopackage
 from .files.source import Features, head_of, opened
 from .regions.crs import to_lonlat
@@ -47,6 +49,7 @@ def read_result(path: str | os.PathLike[str]) -> LayoutData:
             raise InputError(f"Its layer `{missing[0]}` was deleted or renamed. {_SOLVE_AGAIN}")
         beams, regions = (_with_needed_columns(dataset.read(name), name) for name in ("beams", "regions"))
         regions = regions._replace(attributes=regions.attributes.drop(columns=plan_columns(record), errors="ignore"))
+        beams = beams._replace(attributes=beams.attributes.drop(columns=list(LABEL_COLUMNS), errors="ignore"))
         try:
             layout = _layout_of(record, beams, regions, source.warnings)
             if has_plan(record) and TRANSPONDERS in present:
@@ -55,6 +58,15 @@ def read_result(path: str | os.PathLike[str]) -> LayoutData:
         except OptionError as error:
             raise InputError(f"A parameter in its layer {RUN_LAYER} cannot be used: {error}") from error
     return layout if layout.layout_violations else layout.refreshed()
+
+
+def feature_ids(path: str) -> list[int]:
+    """Of the rows of `regions`, as a GIS knows them. They have gaps once rows were deleted."""
+    with (
+        opened(path, ReadOptions()) as source,
+        existing_database(Path(open_geopackage(source).address), "ro", timeout=2) as database,
+    ):
+        return [row for (row,) in database.execute("SELECT rowid FROM regions ORDER BY rowid")]
 
 
 def _with_needed_columns(features: Features, layer: str) -> Features:

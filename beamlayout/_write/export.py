@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from .._errors import OptionError, OutputError
 from .._model import parse
 from .._model.inputs import inputs_near
+from .._model.terms import Terms
 from .safe_write import check_target, replacing
 
 if TYPE_CHECKING:
@@ -66,9 +67,11 @@ def write_layout(
     overwrite: bool = False,
     frequency: float | None = None,
     table: str | None = None,
+    terms: Terms | None = None,
 ) -> None:
+    """`terms` count only for a report."""
     path = Path(target)
-    choice = chosen_table(path, table)
+    choice = {**chosen_table(path, table), **({"terms": terms} if path.suffix.lower() == ".html" else {})}
     check_output(path, overwrite=overwrite, inputs=inputs_near(path, layout.run.source))
     if violations := layout.violations():
         raise OutputError(

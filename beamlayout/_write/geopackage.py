@@ -7,17 +7,20 @@ from pathlib import Path
 import pandas as pd
 import shapely
 
+from .._draw.labels import ground_spots
 from .._gdal.layer_writer import write_layer
 from .._model.columns import free_names
 from .._model.layout import LayoutData
 from .._model.payload.plan import TRANSPONDERS
 from .._model.record import RUN_LAYER, run_record
+from .._model.tables import LABEL_COLUMNS
 from .styles import style_table
 
 
 def write(layout: LayoutData, path: Path) -> None:
+    spots = dict(zip(LABEL_COLUMNS, ground_spots(layout).T, strict=True))
     layers = {
-        "beams": (layout.beams, "MultiPolygon"),
+        "beams": (layout.beams.assign(**spots), "MultiPolygon"),
         "regions": (layout.regions, _geometry_type(layout.regions)),
         "conflicts": (layout.conflicts, "MultiLineString"),
         **({TRANSPONDERS: (layout.plan.transponders, None)} if layout.plan else {}),

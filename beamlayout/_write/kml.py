@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from .._draw.labels import ground_spots
 from .._draw.palette import UNSERVED_COLOUR, reflector_colour
 from .._geometry.hulls import is_polygon, is_present, pieces_of
 from .._model.layout import LayoutData
@@ -44,7 +45,8 @@ def _beams(document: Element, layout: LayoutData) -> None:
     for column, dtype in table.dtypes.items():
         SubElement(schema, "SimpleField", name=one_line(column), type=_TYPES.get(dtype.kind, "string"))
     footprints, numbers = _add(document, "Folder", name="Beams"), _add(document, "Folder", name="Beam numbers")
-    for beam, shape in zip(table.to_dict("records"), layout.beams.geometry, strict=True):
+    spots = ground_spots(layout)
+    for beam, shape, spot in zip(table.to_dict("records"), layout.beams.geometry, spots, strict=True):
         style, lines = f"reflector-{beam['reflector']}", _describe(beam)
         placemark = _placemark(footprints, f"Beam {beam['beam_id']}", lines, style)
         values = SubElement(SubElement(placemark, "ExtendedData"), "SchemaData", schemaUrl="#beam")
@@ -52,8 +54,7 @@ def _beams(document: Element, layout: LayoutData) -> None:
             if not pd.isna(value):
                 SubElement(values, "SimpleData", name=one_line(column)).text = one_line(str(value))
         _geometry(placemark, shape)
-        centre = _coordinates(np.array([[beam["center_lon"], beam["center_lat"]]]))
-        _add(_placemark(numbers, str(beam["beam_id"]), lines, style), "Point", coordinates=centre)
+        _add(_placemark(numbers, str(beam["beam_id"]), lines, style), "Point", coordinates=_coordinates(spot[None]))
 
 
 def _describe(beam: dict[str, Any]) -> list[str]:

@@ -13,7 +13,10 @@ _ALWAYS_SHOWN = ("reflectors", "seed")
 
 
 def reproducing_command(layout: LayoutData) -> list[str]:
-    """Its words, quoted for a POSIX shell. Where the regions came from no file, the result file stands in for one."""
+    """Its words, quoted for a POSIX shell. Where the regions came from no file, the result file stands in for one.
+
+    So it does for a start that was no file, or a GIS's temporary one.
+    """
     run = layout.run
     inputs = input_names(run.source)
     values = {**(run.source if inputs else {}), **asdict(layout.problem.options), **asdict(run.options)}
@@ -23,7 +26,8 @@ def reproducing_command(layout: LayoutData) -> list[str]:
         value = values.get(option.name)
         if value is not None and (value != option.default or option.name in _ALWAYS_SHOWN):
             words += [flag(option.name), _typed(value)]
-    words += ["--start", file_name(run.start or "START.gpkg")] if run.start or run.locked else []
+    start = file_name(run.start) if run.start and inputs else "RESULT.gpkg"
+    words += ["--start", start] if run.start or run.locked else []
     words += ["--lock", _typed(run.locked)] if run.locked else []
     return [shlex.quote(word) for word in words]
 

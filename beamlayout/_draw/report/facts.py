@@ -39,7 +39,8 @@ def amount(number: float, *, shared: bool) -> str:
 
 
 def title(layout: LayoutData) -> str:
-    return some_of([PurePosixPath(name).stem for name in input_names(layout.run.source)], 3)
+    source = layout.run.source
+    return some_of(source.get("input_layers") or [PurePosixPath(name).stem for name in input_names(source)], 3)
 
 
 def beams(layout: LayoutData) -> list[dict[str, Any]]:

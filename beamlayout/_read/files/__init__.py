@@ -17,6 +17,7 @@ import shapely
 from ..._errors import InputError
 from ..._geometry.hulls import is_polygon
 from ..._model.options import ReadOptions
+from ..._text import joined
 from ..regions.crs import in_stated_order
 from ..regions.demand import DOUBTS
 from ..regions.features import clean_table, combine, remember
@@ -68,7 +69,7 @@ def read_regions(
         doubts |= source.doubts
         warnings += [f"{source.path.name}: {warning}" for warning in source.warnings]
     if not tables:
-        fields = ", ".join(map(str, attributes.columns)) or "none"
+        fields = joined([str(name) for name in attributes.columns]) or "none"
         raise InputError(
             f"No row matches --where {options.where!r}. Put text in single quotes, and mind its case. Fields: {fields}."
         )

@@ -25,6 +25,13 @@ def remember(table: gpd.GeoDataFrame, source: dict[str, Any], warnings: Iterable
     table.attrs[_KEY] = {"source": source, "warnings": list(dict.fromkeys(warnings))}
 
 
+def from_layers(table: gpd.GeoDataFrame, layers: dict[str, str]) -> None:
+    """Its files were only copies of a GIS's layers, so it remembers those. `layers` has their names by the files'."""
+    warnings = (warning.partition(": ") for warning in table.attrs[_KEY]["warnings"])
+    renamed = (layers.get(file, file) + colon + text for file, colon, text in warnings)
+    remember(table, {"input_layers": list(layers.values())}, renamed)
+
+
 def gather(regions: Any) -> tuple[gpd.GeoDataFrame, dict[str, Any], list[str]]:
     """A clean copy of one or more tables, the files that they were read from, and the warnings so far."""
     items = list(regions) if isinstance(regions, list | tuple) else [regions]

@@ -1,0 +1,1 @@
+"""What a GIS asks while a design is worked on: JSON in, JSON out, and every layout a file."""

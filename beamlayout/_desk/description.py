@@ -1,0 +1,67 @@
+"""A layout as a GIS lists and draws it."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from .._draw.palette import reflector_colour
+from .._draw.scene import Scene, drawable, rings_of
+from .._model.check import as_records
+from .._model.fingerprint import fingerprint
+from .._model.inputs import input_names
+from .._model.layout import LayoutData
+from .._model.rules import conflicts
+from .._model.tables import DISC_COLUMNS, beam_of_rows, locks_in, numbers
+from .._model.wholes import names_of
+from .._text import some_of
+
+
+def described(layout: LayoutData) -> dict[str, Any]:
+    """It may break the rules."""
+    problem, run, table = layout.problem, layout.run, drawable(layout.beams)
+    ids, reflectors = numbers(table, ["beam_id", "reflector"]).astype(np.int64).T
+    discs, row_beam = numbers(table, DISC_COLUMNS), beam_of_rows(table, layout.regions)
+    pairs = conflicts(discs, problem.rules.kappa)
+    pairs = np.vstack([pairs, pairs[:, ::-1]])
+    beams = []
+    for beam, locked in enumerate(locks_in(table) == 1):
+        names = names_of(problem.table, np.unique(problem.table.region_of_row[row_beam == beam]))
+        beams.append(
+            {
+                "id": int(ids[beam]),
+                "reflector": int(reflectors[beam]),
+                "disc": discs[beam].tolist(),
+                "locked": bool(locked),
+                "region_count": len(names),
+                "regions": some_of(names, 8),
+                "conflicts": sorted(ids[pairs[pairs[:, 0] == beam, 1]].tolist()),
+            }
+        )
+    summary, violations = layout.summary(), layout.violations()
+    return {
+        "summary": summary,
+        "violations": as_records(violations),
+        "options": asdict(problem.options) | asdict(run.options),
+        "input_files": input_names(run.source),
+        "input_layers": run.source.get("input_layers", []),
+        "beams": beams,
+        "row_reflectors": np.append(reflectors, 0)[row_beam].tolist(),
+        "colours": [reflector_colour(reflector) for reflector in range(1, problem.rules.reflectors + 1)],
+        "problem": fingerprint(problem),
+    }
+
+
+def backdrop(layout: LayoutData) -> dict[str, Any]:
+    """Each row's rings, and the Earth's edge, in the plane where beams are discs. It lasts as long as the problem."""
+    view = Scene(layout, apart=True).view
+    points, starts, owners = rings_of(view.rows)
+    rows: list[list[Any]] = [[] for _ in view.rows]
+    for ring, owner in zip(np.split(points.round(5), starts[1:-1]), owners, strict=False):
+        rows[owner].append(ring.tolist())
+    return {
+        "problem": fingerprint(layout.problem),
+        "title": view.title,
+        "rows": rows,
+        "earth": view.earth and np.round(view.earth.exterior.coords, 5).tolist(),
+    }

@@ -1,0 +1,88 @@
+"""The requests. Each reads one result file and changes nothing in it, so one that was cut off can be made again."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._engine import edits
+from .._engine.plan import plan_layout
+from .._engine.refit import changes
+from .._errors import RefitError
+from .._gdal.database import existing_database
+from .._model.check import as_records
+from .._model.layout import LayoutData
+from .._model.payload.options import PlanOptions
+from .._model.terms import Terms
+from .._read.result import feature_ids, read_result
+from .._write.export import check_output, write_layout
+from .description import backdrop, described
+
+Answer = dict[str, Any]
+
+
+def answer(request: dict[str, Any], on_progress: Callable[[Any], object]) -> Answer:
+    """`do` names the request and `file` its layout. Whatever it makes goes to `output`."""
+    layout = read_result(request["file"])
+    match request["do"]:
+        case "describe":
+            return described(layout)
+        case "backdrop":
+            return backdrop(layout)
+        case "export":
+            terms = request.get("terms") and Terms(**request["terms"])
+            write_layout(layout, request["output"], overwrite=True, table=request.get("table"), terms=terms)
+            return {}
+        case "edit":
+            return _edited(layout, request)
+        case "solve-rest":
+            return _written(edits.solve_rest(layout, on_progress), request)
+        case "plan":
+            check_output(Path(request["output"]), overwrite=True, inputs=[request["file"]])  # before the long work
+            return _written(plan_layout(layout, PlanOptions(**request["options"]), on_progress), request)
+    raise ValueError(f"no such request: {request['do']!r}")
+
+
+def warm_up() -> None:
+    """What only some edits need, and takes a second to load."""
+    from ortools.sat.python import cp_model  # noqa: F401
+
+    from .._solvers.cliques import conflict_cliques
+
+    conflict_cliques(np.array([[0.0, 0.0, 1.0], [1.0, 0.0, 1.0]]), 1.0)
+
+
+def _edited(layout: LayoutData, request: dict[str, Any]) -> Answer:
+    """The new layout with its `changes`; or, with nothing written, the `clash` and whether `room` can be made."""
+    edit = edits.Edit(layout)
+    try:
+        edit = _edit_of(layout, request)
+        fitted = edits.with_room_made(edit) if request.get("make_room") else edit.fitted()
+    except RefitError as error:
+        return {"clash": as_records(error.violations), "room": edits.in_the_way(edit, error.violations) is not None}
+    return _written(fitted, request) | {"changes": changes(layout, fitted), "edited": edit.beams}
+
+
+def _edit_of(layout: LayoutData, request: dict[str, Any]) -> edits.Edit:
+    match request["edit"]:
+        case "give":
+            return edits.giving(layout, _rows(request), request["beam"])
+        case "leave-out":
+            return edits.leaving_out(layout, _rows(request))
+        case "reflector":
+            return edits.setting_reflector(layout, request["beam"], request["reflector"])
+        case "lock":
+            return edits.locking(layout, request["beams"], request["locked"])
+        case "refit":
+            return edits.Edit(layout)
+    raise ValueError(f"no such edit: {request['edit']!r}")
+
+
+def _rows(request: dict[str, Any]) -> list[int]:
+    return np.flatnonzero(np.isin(feature_ids(request["file"]), request["features"])).tolist()
+
+
+def _written(layout: LayoutData, request: dict[str, Any]) -> Answer:
+    write_layout(layout, request["output"], overwrite=True)
+    return described(layout)
