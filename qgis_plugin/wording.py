@@ -2,19 +2,43 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
-TEMPORARY = "The result is in a temporary file, which goes when QGIS closes."
+from .options import in_plugin_terms
+
+TEMPORARY = "It is in a temporary file until you save it, or the project."
+# How the solver begins a warning about regions or transponders that go without, and ends one about a failed write.
+_URGENT = re.compile(
+    r"[\d,]+ (parts? of [\d,]+ )?regions? |The layout serves |The plan is [\d,]+ |.* was saved as .* instead\.$"
+)
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def beams_named(ids: Sequence[int], shown: int = 8) -> str:
+    """Such as `beam 3`, or `beams 3, 5 and 7`."""
+    *others, last = map(str, ids if len(ids) <= shown else [*ids[: shown - 1], f"{len(ids) - shown + 1:,} more"])
+    return f"beams {', '.join(others)} and {last}" if others else f"beam {last}"
+
+
+def east_or_west(longitude: float) -> str:
+    return f"{abs(longitude):g}°{'W' if longitude < 0 else 'E'}"
+
+
+def watts_text(watts: float) -> str:
+    return f"{watts:,.0f} W" if watts >= 100 else f"{watts:.3g} W"
+
+
 def progress_text(progress: dict[str, Any]) -> str:
     if progress["phase"] == "compiling":
         return "Compiling the solver. This happens once, and does not count against the time limit."
-    if progress["value"] is None:
+    if progress.get("placed"):
+        return f"Best so far: {_placed(progress)}, {watts_text(progress['watts'])}"
+    if progress.get("value") is None:
         return "Searching…"
     text = f"Best so far: {_service(progress)}, value {progress['value']:.4g} deg²"
     return f"{text}, bound {progress['bound']:.4g}" if progress["bound"] else text
@@ -29,12 +53,61 @@ def summary_text(summary: dict[str, Any]) -> str:
         quality = "gap unknown" if summary["gap"] is None else f"gap {summary['gap']:.1%}"
     if summary.get("locked") and summary["gap"] is not None and not summary.get("trivial_bound"):
         quality += " beside the locked beams"
-    longitude = f"{abs(summary['longitude']):g}°{'W' if summary['longitude'] < 0 else 'E'}"
+    longitude = east_or_west(summary["longitude"])
     return f"{_service(summary)} from {longitude}: {summary['objective']} {summary['value']:.4g} deg², {quality}."
 
 
+def plan_text(plan: dict[str, Any]) -> str:
+    """Of a valid plan."""
+    needed = "" if plan["channels_needed"] is None else f"{plan['channels_needed']:,} needed, "
+    proof = ", proven optimal" if plan["status"] == "optimal" else ""
+    band = f"channels: {needed}{plan['channels']:,} in the band"
+    return f"{_placed(plan)} placed, for an estimated {watts_text(plan['watts'])}{proof}; {band}."
+
+
+def result_text(summary: dict[str, Any]) -> str:
+    """What matters most of a valid layout: its plan, if it has one."""
+    return plan_text(summary["plan"]) if "plan" in summary else summary_text(summary)
+
+
 def verdict_text(summary: dict[str, Any], violations: int) -> str:
-    return f"{counted(violations, 'violation')}." if violations else f"The layout is valid. {summary_text(summary)}"
+    if violations:
+        return f"{counted(violations, 'violation')}."
+    plan = f" So is its plan. {plan_text(summary['plan'])}" if "plan" in summary else ""
+    return f"The layout is valid. {summary_text(summary)}{plan}"
+
+
+def clash_text(violations: Sequence[dict[str, Any]], shown: int = 3) -> str:
+    more = f" And {len(violations) - shown:,} more." if len(violations) > shown else ""
+    return " ".join(in_plugin_terms(violation["message"]) for violation in violations[:shown]) + more
+
+
+def remarks(summary: dict[str, Any]) -> tuple[list[str], list[str]]:
+    """The warnings that say what goes without, and then all other notes."""
+    plan = summary.get("plan") or {"warnings": [], "advice": []}
+    texts = [*plan["warnings"], *plan["advice"], *summary["warnings"]]
+    urgent = [text for text in texts if _URGENT.match(text) or text in plan["advice"]]
+    return [*map(in_plugin_terms, urgent)], [in_plugin_terms(text) for text in texts if text not in urgent]
+
+
+def change_text(before: dict[str, Any] | None, answer: dict[str, Any]) -> str:
+    """What an edit has done. `before` is the summary that it started from, if that is known."""
+    after, changes = answer["summary"], answer["changes"]
+    score = f"{after['value']:.4g} deg²"
+    if before and before["value"] and abs(ratio := after["value"] / before["value"] - 1) > 1e-9:
+        score = f"{before['value']:.4g} → {score} ({ratio:+.1%})".replace("(-", "(−")
+    sentences = [f"{_service(after)}: {after['objective']} {score}."]
+    if moved := [beam for beam in changes["moved"] if beam not in answer["edited"]]:
+        sentences.append(f"The refit changed the reflector of {beams_named(moved)}.")
+    if changes["removed"]:
+        sentences.append(f"Gone: {beams_named(changes['removed'])}.")
+    if before and "plan" in before and "plan" not in after:
+        sentences.append("The channel plan no longer applies: plan again.")
+    return " ".join(sentences)
+
+
+def _placed(plan: dict[str, Any]) -> str:
+    return f"{plan['placed']:,} of {counted(plan['needed'], 'transponder')}"
 
 
 def _service(counts: dict[str, Any]) -> str:

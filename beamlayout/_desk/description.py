@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._draw.labels import clear_spots
 from .._draw.palette import reflector_colour
 from .._draw.scene import Scene, drawable, rings_of
 from .._model.check import as_records
@@ -24,7 +25,7 @@ def described(layout: LayoutData) -> dict[str, Any]:
     discs, row_beam = numbers(table, DISC_COLUMNS), beam_of_rows(table, layout.regions)
     pairs = conflicts(discs, problem.rules.kappa)
     pairs = np.vstack([pairs, pairs[:, ::-1]])
-    beams = []
+    beams, spots = [], clear_spots(discs, problem.frame)
     for beam, locked in enumerate(locks_in(table) == 1):
         names = names_of(problem.table, np.unique(problem.table.region_of_row[row_beam == beam]))
         beams.append(
@@ -32,6 +33,7 @@ def described(layout: LayoutData) -> dict[str, Any]:
                 "id": int(ids[beam]),
                 "reflector": int(reflectors[beam]),
                 "disc": discs[beam].tolist(),
+                "spot": spots[beam].tolist(),  # for its number
                 "locked": bool(locked),
                 "region_count": len(names),
                 "regions": some_of(names, 8),
@@ -61,7 +63,6 @@ def backdrop(layout: LayoutData) -> dict[str, Any]:
         rows[owner].append(ring.tolist())
     return {
         "problem": fingerprint(layout.problem),
-        "title": view.title,
         "rows": rows,
         "earth": view.earth and np.round(view.earth.exterior.coords, 5).tolist(),
     }

@@ -10,7 +10,6 @@ from .._engine import edits
 from .._engine.plan import plan_layout
 from .._engine.refit import changes
 from .._errors import RefitError
-from .._gdal.database import existing_database
 from .._model.check import as_records
 from .._model.layout import LayoutData
 from .._model.payload.options import PlanOptions

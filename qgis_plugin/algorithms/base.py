@@ -1,4 +1,4 @@
-"""What the two algorithms share: the solver, and failing with a plain message."""
+"""What the algorithms share: the solver, and failing with a plain message."""
 
 from __future__ import annotations
 

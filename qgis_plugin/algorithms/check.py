@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingOutputBoolean,
@@ -16,13 +15,13 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterVectorLayer,
-    QgsWkbTypes,
 )
 
 from ..errors import PluginError
 from ..layers.edits import EditedResult, result_file
 from ..layers.files import require_not_input
-from ..layers.violations import style_violations, violation_feature, violation_fields
+from ..layers.violations import SHAPES, style_violations, violation_feature, violation_fields
+from ..options import in_plugin_terms
 from ..solver.commands import Solver
 from ..wording import verdict_text
 from .base import SolverAlgorithm, Values
@@ -79,16 +78,16 @@ class CheckAlgorithm(SolverAlgorithm):
 
     def work(self, solver: Solver, parameters: Values, context: QgsProcessingContext) -> Values:
         solver.feedback.setProgressText("Checking the layout…")
-        summary = solver.check(self._result.as_file(solver))
-        violations = summary.pop("violations")
+        facts = solver.ask("describe", self._result.as_file(solver))
+        violations = facts["violations"]
+        summary = {**facts["summary"], "valid": not violations}
         solver.feedback.pushInfo(verdict_text(summary, len(violations)))
         for violation in violations:
-            solver.feedback.pushWarning(violation["message"])
+            solver.feedback.pushWarning(in_plugin_terms(violation["message"]))
         outputs: Values = {"VALID": not violations, "VIOLATION_COUNT": len(violations)}
         outputs["SUMMARY"] = json.dumps(summary, ensure_ascii=False)
 
-        lines, crs = QgsWkbTypes.Type.MultiLineString, QgsCoordinateReferenceSystem("EPSG:4326")
-        sink, destination = self.parameterAsSink(parameters, "OUTPUT", context, violation_fields(), lines, crs)
+        sink, destination = self.parameterAsSink(parameters, "OUTPUT", context, violation_fields(), *SHAPES)
         if sink is None:
             return outputs
         if not sink.addFeatures([violation_feature(violation) for violation in violations]):

@@ -38,7 +38,7 @@ def _parameter(option: Option, label: str) -> QgsProcessingParameterDefinition:
     if option.kind is Kind.CHOICE:
         # By name, so that saved models and scripts survive a new choice.
         return QgsProcessingParameterEnum(
-            name, label, list(option.choices), defaultValue=default, usesStaticStrings=True
+            name, label, list(option.choices), defaultValue=default, optional=default is None, usesStaticStrings=True
         )
     types = QgsProcessingParameterNumber.Type
     kind = types.Integer if option.kind is Kind.INTEGER else types.Double

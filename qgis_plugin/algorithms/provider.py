@@ -5,6 +5,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..paths import ICON
 from .check import CheckAlgorithm
+from .plan import PlanAlgorithm
+from .refit import RefitAlgorithm
 from .solve import SolveAlgorithm
 
 
@@ -22,5 +24,5 @@ class Provider(QgsProcessingProvider):
         return str(ICON)
 
     def loadAlgorithms(self) -> None:
-        self.addAlgorithm(SolveAlgorithm())
-        self.addAlgorithm(CheckAlgorithm())
+        for algorithm in (SolveAlgorithm, CheckAlgorithm, RefitAlgorithm, PlanAlgorithm):
+            self.addAlgorithm(algorithm())

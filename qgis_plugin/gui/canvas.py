@@ -6,12 +6,12 @@ from qgis.core import QgsCsException, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 
 
-def bring_into_view(canvas: QgsMapCanvas, layer: QgsVectorLayer) -> None:
+def bring_into_view(canvas: QgsMapCanvas, layer: QgsVectorLayer, *, always: bool = False) -> None:
     """Zoom to the layer, unless all of it is already in view at a useful size."""
     with suppress(QgsCsException):
         extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
         extent.scale(1.06)
         extent.setYMaximum(extent.yMaximum() + extent.height() / 9)  # for the message bar, which covers the map
-        if not canvas.extent().contains(extent) or extent.area() < canvas.extent().area() / 50:
+        if always or not canvas.extent().contains(extent) or extent.area() < canvas.extent().area() / 50:
             canvas.setExtent(extent)
             canvas.refresh()

@@ -75,10 +75,11 @@ class NumberEditor(QgsDoubleSpinBox):
         self._option = option
         self.changed = self.valueChanged
         self.setDecimals(0 if option.kind is Kind.INTEGER else 4)
-        self.setRange(0 if option.unset else option.low, option.high)
+        self._unset = -option.step if option.zero_counts else 0
+        self.setRange(self._unset if option.unset else option.low, option.high)
         self.setSingleStep(option.step)
         self.setSuffix(option.unit)
-        self.setClearValue(option.default or 0, option.unset)
+        self.setClearValue(option.default or self._unset, option.unset)
 
     def textFromValue(self, value: float) -> str:
         text = self.locale().toString(float(value), "f", self.decimals()).replace(self.locale().groupSeparator(), "")
@@ -91,12 +92,12 @@ class NumberEditor(QgsDoubleSpinBox):
             super().stepBy(steps)
 
     def given(self) -> float | None:
-        if self._option.unset and not self.value():
+        if self._option.unset and (self.value() < 0 or self.value() == self._unset):
             return None
         return int(self.value()) if self._option.kind is Kind.INTEGER else self.value()
 
     def give(self, value: Any) -> None:
-        self.setValue(value if isinstance(value, (int, float)) else self._option.default or 0)
+        self.setValue(value if isinstance(value, (int, float)) else self._option.default or self._unset)
 
 
 Editor = Union[TextEditor, FileEditor, ChoiceEditor, NumberEditor]

@@ -39,7 +39,7 @@ class Job(QgsTask):
         title: str,
         feedback: DialogFeedback,
         work: Callable[[], Any],
-        on_success: Callable[[Any], None],
+        on_success: Callable[[Any], object],
         on_failure: OnFailure,
     ) -> None:
         super().__init__(title)
@@ -77,8 +77,8 @@ class Job(QgsTask):
             if self._failure:
                 raise self._failure
             self._on_success(self._result)
-        except PluginError as failure:
-            self._on_failure(failure)
+        except (PluginError, OSError) as failure:
+            self._on_failure(plain(failure))
 
 
 def run_algorithm(

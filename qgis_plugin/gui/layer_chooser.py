@@ -18,9 +18,11 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..errors import PluginError
-from ..layers.regions import may_hold_polygons
-from ..layers.results import is_beams
+from ..layers.files import file_of, is_result, table_of
+from ..layers.regions import may_hold_regions
+from ..layers.results import TABLES, name_of
 from ..layers.sample import sample_layer
+from ..layers.violations import is_violations
 
 _LAYER_ID = Qt.ItemDataRole.UserRole
 _MOST_ROWS = 4
@@ -32,7 +34,9 @@ class LayerChooser(QGroupBox):
     def __init__(self) -> None:
         super().__init__("Regions")
         self.list = QListWidget()
-        self.list.setToolTip("The project's polygon layers. Tick those that the beams should serve.")
+        self.list.setToolTip(
+            "The project's layers of polygons, points or lines. Tick those that the beams should serve."
+        )
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.list.itemChanged.connect(self.changed)
@@ -59,14 +63,25 @@ class LayerChooser(QGroupBox):
         return [layer for layer in map(QgsProject.instance().mapLayer, ticked) if layer is not None]
 
     def start_from(self, selected: Sequence[QgsMapLayer]) -> None:
-        """Tick the layers selected in the Layers panel. If none can be served, keep the ticks, or take the only one."""
+        """Tick the layers selected in the Layers panel. If none can be served, keep the ticks, or take the only one.
+
+        A result's regions come last, since they are selected whenever a layout is worked on.
+        """
         offered = _offered()
-        self.tick([layer for layer in selected if layer in offered] or self.layers() or offered[: len(offered) == 1])
+        inputs = [layer for layer in offered if not _is_of_result(layer)]
+        ticks = [layer for layer in selected if layer in inputs] or self.layers() or inputs[: len(inputs) == 1]
+        self.tick(ticks or [layer for layer in selected if layer in offered])
+
+    def tick_named(self, names: Sequence[str]) -> None:
+        """If each is the name of just one layer."""
+        layers = [layer for name in names for layer in _offered() if layer.name() == name]
+        if names and len(layers) == len(names):
+            self.tick(layers)
 
     def tick(self, layers: Sequence[QgsVectorLayer]) -> None:
         self.list.clear()
         for layer in sorted(_offered(), key=lambda layer: layer not in layers):
-            item = QListWidgetItem(QgsIconUtils.iconForLayer(layer), layer.name())
+            item = QListWidgetItem(QgsIconUtils.iconForLayer(layer), _label(layer))
             item.setData(_LAYER_ID, layer.id())
             item.setCheckState(Qt.CheckState.Checked if layer in layers else Qt.CheckState.Unchecked)
             self.list.addItem(item)
@@ -90,9 +105,9 @@ class LayerChooser(QGroupBox):
         """Raises `PluginError` if there is nothing to serve."""
         layers, selected_only = self.layers(), self.selected_only.isChecked()
         if not self.list.count():
-            raise PluginError("This project has no polygon layer. Add one, or load the France sample.")
+            raise PluginError("This project has no layer of regions. Add one, or load the France sample.")
         if not layers:
-            raise PluginError("Tick the layers whose polygons the beams should serve.")
+            raise PluginError("Tick the layers whose features the beams should serve.")
         if selected_only and not (layers := [layer for layer in layers if layer.selectedFeatureCount()]):
             raise PluginError("No features are selected. Select some, or untick “Selected features only”.")
         first, *more = [layer.id() for layer in layers]
@@ -104,4 +119,15 @@ class LayerChooser(QGroupBox):
 
 def _offered() -> list[QgsVectorLayer]:
     layers = QgsProject.instance().mapLayers().values()
-    return sorted((layer for layer in layers if may_hold_polygons(layer) and not is_beams(layer)), key=QgsMapLayer.name)
+    usable = (layer for layer in layers if may_hold_regions(layer) and not is_violations(layer))
+    offered = (layer for layer in usable if table_of(layer) == "regions" or not _is_of_result(layer))
+    return sorted(offered, key=lambda layer: (_is_of_result(layer), layer.name()))
+
+
+def _is_of_result(layer: QgsMapLayer) -> bool:
+    return table_of(layer) in (*TABLES, "") and (path := file_of(layer)) is not None and is_result(path)
+
+
+def _label(layer: QgsMapLayer) -> str:
+    path = file_of(layer) if _is_of_result(layer) else None
+    return f"{layer.name()} of {name_of(path, QgsProject.instance())}" if path else str(layer.name())

@@ -4,26 +4,30 @@ from __future__ import annotations
 
 import html
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import QgsSettings
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
-from ..options import OPTIONS, Kind, Section
+from ..options import Kind, Option, Section
 from .editors import ChoiceEditor, editor_for
 
-_SETTING = "beamlayout/options"
+_NOT_REMEMBERED = {"START": None, "LOCK": None}  # they belong to one result
 
 
 class OptionForm(QWidget):
     folded = pyqtSignal()  # or unfolded
 
-    def __init__(self) -> None:
+    def __init__(self, options: Sequence[Option], setting: str, initial: dict[str, Any] | None = None) -> None:
+        """They are remembered in the QGIS `setting`. The dialog shows the `initial` ones, which replace defaults."""
         super().__init__()
-        self.editors = {option.name: editor_for(option) for option in OPTIONS}
+        self._options, self._setting, self._initial = options, setting, initial or {}
+        self.editors = {option.name: editor_for(option) for option in options}
         self._tabs = QTabWidget()
-        for section in list(Section)[1:]:
+        self._sections = [section for section in list(Section)[1:] if any(own.section is section for own in options)]
+        for section in self._sections:
             self._tabs.addTab(self._page(section), section.value)
         self.more = QToolButton()
         self.more.setCheckable(True)
@@ -39,7 +43,8 @@ class OptionForm(QWidget):
             layout.addWidget(widget)
         for editor in self.editors.values():
             editor.changed.connect(self._count_changes)
-        self._give(_remembered())
+        self.restore_defaults()
+        self.give(_remembered(setting) | _NOT_REMEMBERED)
         self._count_changes()
         self._unfold(False)
 
@@ -47,25 +52,29 @@ class OptionForm(QWidget):
         return {name: editor.given() for name, editor in self.editors.items()}
 
     def remember(self) -> None:
-        """All but the layout to start from, which belongs to one set of regions."""
-        QgsSettings().setValue(_SETTING, json.dumps({**self.values(), "START": None}))
+        QgsSettings().setValue(self._setting, json.dumps(self.values() | _NOT_REMEMBERED))
 
     def restore_defaults(self) -> None:
-        self._give({})
+        self.give({option.name: option.default for option in self._options} | self._initial)
 
     def offer_fields(self, names: list[str]) -> None:
-        for option in OPTIONS:
+        for option in self._options:
             if option.kind is Kind.FIELD and isinstance(editor := self.editors[option.name], ChoiceEditor):
                 editor.offer(names)
 
-    def _give(self, values: dict[str, Any]) -> None:
-        for option in OPTIONS:
-            self.editors[option.name].give(values.get(option.name, option.default))
+    def give(self, values: dict[str, Any]) -> None:
+        """The others stay."""
+        for name in values.keys() & self.editors.keys():
+            self.editors[name].give(values[name])
+
+    def reveal(self, section: Section) -> None:
+        self._tabs.setCurrentIndex(self._sections.index(section))
+        self.more.setChecked(True)
 
     def _page(self, section: Section) -> QWidget:
         page = QWidget()
         grid = QGridLayout(page)
-        options = [option for option in OPTIONS if option.section is section]
+        options = [option for option in self._options if option.section is section]
         for index, option in enumerate(options):
             label, editor = QLabel(option.label), self.editors[option.name]
             label.setBuddy(editor)
@@ -88,13 +97,14 @@ class OptionForm(QWidget):
     def _count_changes(self, *_: object) -> None:
         """A remembered value must not act unseen."""
         values = self.values()
-        changed = sum(values[option.name] != option.default for option in OPTIONS if option.section is not Section.MAIN)
+        folded = (own for own in self._options if own.section is not Section.MAIN and own.name not in self._initial)
+        changed = sum(values[option.name] != option.default for option in folded)
         self.more.setText(f"More options ({changed} changed)" if changed else "More options")
 
 
-def _remembered() -> dict[str, Any]:
+def _remembered(setting: str) -> dict[str, Any]:
     try:
-        values = json.loads(QgsSettings().value(_SETTING, "{}"))
+        values = json.loads(QgsSettings().value(setting, "{}"))
     except (TypeError, ValueError):
         return {}
     return values if isinstance(values, dict) else {}

@@ -1,134 +1,202 @@
-"""What can be done with a result that is in the project: check it, open its report, save it elsewhere."""
+"""What can be done with a design as it stands: check it, open its report, save it, export it."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from qgis.core import Qgis, QgsProcessing, QgsProcessingContext, QgsProcessingUtils, QgsProject
-from qgis.gui import QgisInterface
-from qgis.PyQt.QtCore import QUrl
+from qgis.core import Qgis
+from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QFileDialog
+from qgis.PyQt.QtWidgets import QFileDialog, QMenu
+from qgis.PyQt.QtXml import QDomDocument
 
-from ..algorithms.parameters import GEOPACKAGES
-from ..errors import CancelledError, PluginError, SetupNeededError
-from ..feedback import DialogFeedback
+from ..design.design import Design, Facts
+from ..design.keeping import Saving, keep_with_project
+from ..errors import CancelledError, PluginError, SetupNeededError, plain
 from ..layers import files
-from ..layers.edits import EditedResult, result_file
-from ..layers.results import is_beams
+from ..layers.edits import EditedResult
+from ..layers.results import group_of
 from ..layers.violations import show_violations
-from ..solver.commands import Solver, solver_session
-from ..solver.environment import solver_python
-from ..wording import TEMPORARY, summary_text, verdict_text
-from .jobs import Job, run_algorithm
+from ..options import in_plugin_terms
+from ..solver.commands import Solver
+from ..wording import TEMPORARY, counted, remarks, result_text, verdict_text
+from .editing import Editing
+from .menus import add_entry
 from .messages import Messages, confirm
+from .workbench import Workbench
 
 _LEVEL = Qgis.MessageLevel
 
 
-class ResultActions:
-    def __init__(self, iface: QgisInterface, messages: Messages, set_up: Callable[[str], None]) -> None:
-        self._iface, self._messages, self._set_up = iface, messages, set_up
+class Format(NamedTuple):
+    entry: str
+    suffix: str
+    table: str | None = None
+    suits: Callable[[Facts], bool] = bool
 
-    def announce(self, path: Path, summary: dict[str, Any]) -> None:
-        place = TEMPORARY if files.is_temporary(path) else f"Saved as {path.name}."
-        level = _LEVEL.Warning if summary["warnings"] else _LEVEL.Success
-        self._messages.show(f"{summary_text(summary)} {place}", level, self._buttons(path), summary["warnings"])
 
-    def on(self, action: Callable[[Path], None], path: Path | None = None) -> None:
-        """Do one of the actions below on this result, or else on the one that the user has selected."""
+_GEOPACKAGE = Format("Save Layout As…", ".gpkg")
+_EXPORTS = (
+    Format("Report (HTML)…", ".html"),
+    Format("Picture (PNG)…", ".png"),
+    Format("Gain Contours (GXT)…", ".gxt", suits=lambda facts: facts["options"]["frame"] == "view"),
+    Format("Google Earth (KML)…", ".kml"),
+    Format("Beams (CSV)…", ".csv", "beams"),
+    Format("Regions (CSV)…", ".csv", "regions"),
+    Format("Transponders (CSV)…", ".csv", "transponders", lambda facts: "plan" in facts["summary"]),
+)
+
+
+class ResultActions(QObject):
+    def __init__(self, bench: Workbench, editing: Editing, messages: Messages) -> None:
+        super().__init__(bench)
+        self._bench, self._editing, self._messages = bench, editing, messages
+        self._folder: Path | None = None  # of the last export
+        self._subject: Design | None = None  # of the message, if that is true only until it is edited
+        self._changes = 0
+        bench.designs.project.writeProject.connect(self._keep_temporary)
+        bench.changed.connect(self._withdraw_stale)
+
+    def announce(self, design: Design, summary: dict[str, Any]) -> None:
+        """Only what goes without turns the bar yellow, and it is named first."""
+        urgent, notes = remarks(summary)
+        place = TEMPORARY if files.is_temporary(design.path) else f"Saved as {design.path.name}."
+        lacks = urgent or summary["served"] < summary["regions"]
+        level = _LEVEL.Warning if lacks else _LEVEL.Info if notes else _LEVEL.Success
+        details = [*urgent, place, *notes] if urgent else notes
+        self._tell(design, result_text(summary) if urgent else f"{result_text(summary)} {place}", level, details)
+
+    def on(self, action: Callable[[Design], None], design: Design | None = None) -> None:
+        """Do one of the actions below on this design, or else on the chosen one."""
+        with self.guarded():
+            if design is not None and design in self._bench.designs:
+                self._bench.choose(design)
+            action(self._bench.target())
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
         try:
-            action(path or self._selected_result())
-        except PluginError as failure:
-            self._failed(failure)
+            yield
+        except (PluginError, OSError) as failure:
+            self.failed(plain(failure))
 
-    def check(self, path: Path) -> None:
-        def finish(outputs: dict[str, Any], context: QgsProcessingContext) -> None:
-            layer = context.takeResultLayer(outputs["OUTPUT"])
-            details = [feature["message"] for feature in layer.getFeatures()]
-            show_violations(layer, path, QgsProject.instance())
-            text = verdict_text(json.loads(outputs["SUMMARY"]), len(details))
-            self._messages.show(text, _LEVEL.Warning if details else _LEVEL.Success, self._buttons(path), details)
+    def fill(self, menu: QMenu) -> None:
+        """What the solver would refuse is not on offer."""
+        design = self._bench.designs.current
+        sound, facts = design is not None and design.is_sound, self._bench.facts
+        add_entry(menu, "Open Report", partial(self.on, self.open_report), enabled=sound)
+        add_entry(menu, _GEOPACKAGE.entry, partial(self.on, self.save_as), enabled=sound)
+        menu.addSeparator()
+        for kind in _EXPORTS:
+            export = partial(self.on, partial(self._export, kind))
+            add_entry(menu, kind.entry, export, enabled=sound and (facts is None or kind.suits(facts)))
 
-        self._messages.show("Checking the layout…", _LEVEL.Info)
-        parameters = {"INPUT": files.table_source(path, "beams"), "OUTPUT": QgsProcessing.TEMPORARY_OUTPUT}
-        run_algorithm("check", parameters, DialogFeedback(), finish, self._failed)
+    def check(self, design: Design) -> None:
+        def finish(facts: Facts) -> None:
+            violations, project = facts["violations"], design.project
+            show_violations(violations, design.path, group_of(design.layers(), project), project)
+            self._bench.follow()
+            details = [in_plugin_terms(violation["message"]) for violation in violations]
+            text = verdict_text(facts["summary"], len(violations))
+            self._tell(design, text, _LEVEL.Warning if violations else _LEVEL.Success, details)
 
-    def open_report(self, path: Path) -> None:
-        result = EditedResult(path, QgsProject.instance())
-        report = Path(QgsProcessingUtils.generateTempFilename("report.html"))
+        self._bench.describe(design, finish, self.failed)
+        self._wait("Checking the layout")
 
-        def finish() -> None:
+    def open_report(self, design: Design) -> None:
+        report = files.temporary_file("report.html")
+
+        def finish(_: object) -> None:
             if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(report))):
-                raise PluginError(f"No browser could be started. The report is {report}.")
-            text = "The report is open in your browser. Save it from there to keep it."
-            self._messages.show(text, _LEVEL.Success, self._buttons(path))
+                raise PluginError("No browser could be started. Choose Export ▸ Report in the panel, and open that.")
+            self._tell(design, "The report is open in your browser. Export it to keep it.", _LEVEL.Success)
 
-        self._start("Writing the report", lambda solver: solver.export(result.as_file(solver), report), finish)
+        self._start("Writing the report", self._exporter(design, report), finish)
 
-    def save_as(self, path: Path) -> None:
-        project = QgsProject.instance()
-        _require_saved(path)
-        start = str(Path(project.homePath() or Path.home(), path.name))
+    def save_as(self, design: Design) -> None:
+        design.require_no_edits()
+        if (target := self._ask_for_file(design, _GEOPACKAGE)) is None:
+            return
+        saving = Saving(design, target, self._bench.designs)
+
+        def finish(_: object) -> None:
+            saving.finish()
+            self._bench.designs.refresh()
+            self._tell(design, f"Saved as {target}.", _LEVEL.Success)
+
+        self._start("Saving the layout", saving.write, finish)
+
+    def _export(self, kind: Format, design: Design) -> None:
+        if (target := self._ask_for_file(design, kind)) is not None:
+            work = self._exporter(design, target, kind.table)
+            self._start("Exporting the layout", work, lambda _: self._tell(design, f"Wrote {target}.", _LEVEL.Success))
+
+    def _exporter(self, design: Design, target: Path, table: str | None = None) -> Callable[[Solver], None]:
+        result, title = EditedResult(design.path, design.project), design.name
+        return lambda solver: solver.export(result.as_file(solver), target, title=title, table=table)
+
+    def _ask_for_file(self, design: Design, kind: Format) -> Path | None:
+        project, window = design.project, self._bench.iface.mainWindow()
+        name = " ".join(filter(None, [files.plain_name(design.name) or "layout", kind.table])) + kind.suffix
+        start = Path(self._folder or project.homePath() or Path.home(), name)
         no_question = QFileDialog.Option.DontConfirmOverwrite  # the name may yet get its extension
-        named, _ = QFileDialog.getSaveFileName(
-            self._iface.mainWindow(), "Save Layout As", start, GEOPACKAGES, options=no_question
-        )
+        title, pattern = kind.entry.rstrip("…"), f"*{kind.suffix}"
+        named, _ = QFileDialog.getSaveFileName(window, title, str(start), pattern, options=no_question)
         if not named:
-            return
-        target = files.geopackage_path(named, project)
+            return None
+        target = files.output_path(named, project, kind.suffix)
         files.require_closed(target, project)
-        files.require_replaceable(target, [])
-        if target.exists() and not confirm(self._iface.mainWindow(), f"{target.name} exists. Replace it?"):
-            return
+        if kind is _GEOPACKAGE:
+            files.require_replaceable(target, [])
+        if target.exists() and not confirm(window, f"{target.name} exists. Replace it?"):
+            return None
+        self._folder = target.parent
+        return target
 
-        def finish() -> None:
-            _require_saved(path)
-            for layer in files.layers_from(path, project):
-                files.point_at(layer, target)
-            self._messages.show(f"Saved as {target}.", _LEVEL.Success, self._buttons(target))
+    def _keep_temporary(self, document: QDomDocument) -> None:
+        kept, faults = keep_with_project(self._bench.designs, self._bench.service, document)
+        self._subject = None
+        if faults:
+            text = f"The project was saved without {counted(len(faults), 'temporary layout')}, which will be lost."
+            self._messages.show(f"{text} Mend this, then save again.", _LEVEL.Critical, details=faults)
+        elif kept:
+            text = f"{counted(len(kept), 'layout')} saved with the project, in {kept[0].parent}."
+            self._messages.show(text, _LEVEL.Success)
 
-        self._start("Saving the layout", lambda solver: solver.copy(path, target), finish)
+    @pyqtSlot()
+    def _withdraw_stale(self) -> None:
+        design = self._subject
+        if design is not None and (design.changes != self._changes or design not in self._bench.designs):
+            self._subject = None
+            self._messages.clear()
 
-    def _buttons(self, path: Path) -> dict[str, Callable[[], None]]:
-        buttons = {"Open Report": lambda: self.on(self.open_report, path)}
-        if files.is_temporary(path):
-            buttons["Save As…"] = lambda: self.on(self.save_as, path)
-        return buttons
+    def _tell(self, design: Design, text: str, level: Qgis.MessageLevel, details: list[str] | None = None) -> None:
+        buttons: dict[str, Callable[[], None]] = {}
+        if not design.is_sound:
+            buttons["Refit"] = lambda: self.on(lambda _: self._editing.refit(), design)
+        else:
+            buttons["Open Report"] = partial(self.on, self.open_report, design)
+            if files.is_temporary(design.path):
+                buttons["Save As…"] = partial(self.on, self.save_as, design)
+        self._subject, self._changes = design, design.changes
+        self._messages.show(f"{design.name}: {text}", level, buttons, details or ())
 
-    def _start(self, title: str, command: Callable[[Solver], None], finish: Callable[[], None]) -> None:
-        python, feedback = solver_python(), DialogFeedback()
+    def _start(self, title: str, work: Callable[[Solver], None], finish: Callable[[Any], None]) -> None:
+        self._bench.start(title, work, finish, self.failed)
+        self._wait(title)
 
-        def work() -> None:
-            with solver_session(python, feedback) as solver:
-                command(solver)
-
+    def _wait(self, title: str) -> None:
+        self._subject = None
         self._messages.show(f"{title}…", _LEVEL.Info)
-        Job(title, feedback, work, lambda _: finish(), self._failed)
 
-    def _selected_result(self) -> Path:
-        """That of a selected layer or group, or else the project's only one."""
-        selected = map(files.file_of, self._iface.layerTreeView().selectedLayersRecursive())
-        if path := next((path for path in selected if path and files.is_result(path)), None):
-            return path
-        beams = [layer for layer in QgsProject.instance().mapLayers().values() if is_beams(layer)]
-        if len(beams) == 1:
-            return result_file(beams[0])
-        if not beams:
-            raise PluginError("This project has no beam layout. Lay out beams first, or add a result's GeoPackage.")
-        raise PluginError("This project has several beam layouts. Select one in the Layers panel.")
-
-    def _failed(self, failure: PluginError) -> None:
+    def failed(self, failure: PluginError) -> None:
+        self._subject = None
         self._messages.clear()
         if isinstance(failure, SetupNeededError):
-            self._set_up(str(failure))
+            self._bench.setup_needed.emit(str(failure))
         elif not isinstance(failure, CancelledError):
             self._messages.show(str(failure), _LEVEL.Warning)
-
-
-def _require_saved(path: Path) -> None:
-    if any(layer.isEditable() for layer in files.layers_from(path, QgsProject.instance())):
-        raise PluginError("The layout is being edited. Toggle editing off, then save it under its new name.")

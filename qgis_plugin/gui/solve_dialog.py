@@ -6,23 +6,33 @@ import json
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingUtils, QgsProject
+from qgis.core import QgsProject
 from qgis.gui import QgisInterface, QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QProgressBar, QVBoxLayout, QWidget
 
 from ..errors import CancelledError, PluginError, SetupNeededError
 from ..feedback import DialogFeedback
-from ..layers.files import geopackage_path, require_replaceable
-from ..layers.regions import may_hold_polygons
-from ..layers.results import ResultGroup, remove_result
+from ..layers.files import output_path, require_replaceable, temporary_file
+from ..layers.regions import may_hold_regions
+from ..layers.results import ResultGroup, remove_result, title_of
+from ..layers.sight import is_far
+from ..options import OPTIONS
+from ..options.antennas import BUILDABLE
 from ..solver.environment import solver_python
+from .antenna_chooser import AntennaChooser
 from .canvas import bring_into_view
 from .editors import FileEditor
 from .jobs import run_algorithm
 from .layer_chooser import LayerChooser
 from .messages import Note, confirm, fit_height
 from .option_form import OptionForm
+
+# What may have been set for other regions, and could leave the sample unserved.
+_NOT_FOR_THE_SAMPLE = (
+    "LONGITUDE", "MAX_RADIUS", "MAX_BEAMS", "MIN_ELEVATION", "SPLIT_RADIUS", "START", "LOCK",
+    "NAME_FIELD", "DEMAND_FIELD", "PRIORITY_FIELD", "GROUP_BY",
+)  # fmt: skip
 
 
 class SolveDialog(QDialog):
@@ -36,7 +46,13 @@ class SolveDialog(QDialog):
         self.setWindowTitle("Lay Out Beams")
         self._iface = iface
         self._feedback: DialogFeedback | None = None  # of the run under way
-        self.regions, self.options, self.output = LayerChooser(), OptionForm(), FileEditor("a temporary file")
+        self.regions, self.options, self.output = (
+            LayerChooser(),
+            OptionForm(OPTIONS, "beamlayout/options", BUILDABLE),
+            FileEditor("a temporary file"),
+        )
+        self.antenna = AntennaChooser(self.options)
+        self._served: list[str] = []  # the ids of the ticked layers that the options were given for
         self.output.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.output.setConfirmOverwrite(False)  # asked at the run, since a name can also be typed
         self.output.setToolTip("The GeoPackage that gets the beams, the regions and their styles.")
@@ -47,6 +63,7 @@ class SolveDialog(QDialog):
         form = QFormLayout(self._form)
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow(self.regions)
+        form.addRow("Antenna", self.antenna)
         form.addRow(self.options)
         form.addRow("Save to", self.output)
         layout = QVBoxLayout(self)
@@ -62,12 +79,19 @@ class SolveDialog(QDialog):
         if self._feedback is None:
             selected = self._iface.layerTreeView().selectedLayersRecursive()
             self.regions.start_from(selected)
-            if selected and self.regions.list.count() and not any(map(may_hold_polygons, selected)):
-                self._tell(f"“{selected[0].name()}” has no polygons, so it is not listed.")
+            if selected and self.regions.list.count() and not any(map(may_hold_regions, selected)):
+                self._tell(f"“{selected[0].name()}” has no shapes, so it is not listed.")
         self.show()
         self._fit()
         self.raise_()
         self.activateWindow()
+
+    def present_with(self, values: dict[str, Any], layers: list[str]) -> None:
+        """Filled in with an earlier layout's settings, for the layers of those names."""
+        self.present()
+        if self._feedback is None:
+            self.regions.tick_named(layers)
+            self.options.give(values)
 
     def run(self) -> None:
         if self._feedback is not None:
@@ -115,8 +139,8 @@ class SolveDialog(QDialog):
     def _make_room(self) -> Path | None:
         """The file to write, or None if the user would rather keep the one that is there."""
         if (named := self.output.given()) is None:
-            return Path(QgsProcessingUtils.generateTempFilename("beams.gpkg"))
-        path = geopackage_path(named, QgsProject.instance())
+            return temporary_file()
+        path = output_path(named, QgsProject.instance())
         require_replaceable(path, self.regions.layers())
         if path.exists():
             if not confirm(self, f"{path.name} holds an earlier layout. Replace it?"):
@@ -127,8 +151,7 @@ class SolveDialog(QDialog):
     def _finish(self, outputs: dict[str, Any], inputs: list[str]) -> None:
         self._set_running(None)
         path = Path(outputs["OUTPUT"])
-        layers = ResultGroup(path, inputs).load(QgsProject.instance())
-        bring_into_view(self._iface.mapCanvas(), layers["beams"])
+        ResultGroup(path, title_of(inputs)).load(QgsProject.instance())
         self.hide()
         self.solved.emit(path, json.loads(outputs["SUMMARY"]))
 
@@ -167,6 +190,8 @@ class SolveDialog(QDialog):
         except PluginError as failure:
             self._failed(failure)
             return
+        self.options.give(dict.fromkeys(_NOT_FOR_THE_SAMPLE))
+        self._tell("")
         self._iface.setActiveLayer(layer)
         bring_into_view(self._iface.mapCanvas(), layer)
 
@@ -179,7 +204,16 @@ class SolveDialog(QDialog):
         except PluginError as lack:
             self._tell(str(lack))
         else:
-            self._tell("")
+            self._tell(self._drop_far_longitude())
+
+    def _drop_far_longitude(self) -> str:
+        """One that was given for other layers, and is of no use for these. Returns what to say of that."""
+        layers, longitude = self.regions.layers(), str(self.options.values()["LONGITUDE"] or "")
+        earlier, self._served = self._served, [layer.id() for layer in layers]
+        if earlier == self._served or not is_far(longitude, layers):
+            return ""
+        self.options.give({"LONGITUDE": None})
+        return f"The longitude {longitude} was cleared, since it is too far from these regions."
 
     def _show_status(self, text: str) -> None:
         if self._feedback is not None and not self._feedback.stop_requested:

@@ -9,12 +9,14 @@ from qgis.core import QgsFeature, QgsGeometry, QgsMapLayer, QgsProject, QgsVecto
 
 from ..errors import PluginError
 from ..solver.commands import Solver
-from .files import file_of, is_result, layers_from, table_of, table_source
+from .files import file_of, is_lost, is_result, layers_from, lost, path_of, table_of, table_source
 
 _CHECKED = ("beams", "regions", "transponders")
 
 
 def result_file(layer: QgsMapLayer | None) -> Path:
+    if layer is not None and is_lost(layer):
+        raise lost(layer.name(), path_of(layer))
     path = layer and file_of(layer)
     if not path or not is_result(path):
         subject = "No layer is chosen" if layer is None else f"“{layer.name()}” is not part of a beam layout"

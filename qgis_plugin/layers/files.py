@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -13,9 +15,27 @@ from ..errors import PluginError
 _RUN_TABLE = "beamlayout_run"
 
 
-def file_of(layer: QgsMapLayer) -> Path | None:
+def path_of(layer: QgsMapLayer) -> Path | None:
+    """Whether or not the file is still there."""
     path = _parts(layer).get("path")
-    return Path(path).absolute() if path and os.path.isfile(path) else None
+    return Path(path).absolute() if path else None
+
+
+def file_of(layer: QgsMapLayer) -> Path | None:
+    path = path_of(layer)
+    return path if path and os.path.isfile(path) else None
+
+
+def is_lost(layer: QgsMapLayer) -> bool:
+    """Whether it is from a GeoPackage that is gone."""
+    path = path_of(layer)
+    return path is not None and path.suffix.lower() == ".gpkg" and not os.path.isfile(path)
+
+
+def lost(name: str, path: Path | None) -> PluginError:
+    return PluginError(
+        f"The file of “{name}” is lost: {path}. Put it back, or right-click its layers and choose Repair Data Source."
+    )
 
 
 def table_of(layer: QgsMapLayer) -> str:
@@ -36,9 +56,19 @@ def table_source(path: Path, table: str) -> str:
     return f"{path}|layername={table}"
 
 
-def geopackage_path(typed: str, project: QgsProject) -> Path:
+def temporary_file(name: str = "beams.gpkg") -> Path:
+    """In a folder of its own, which goes when QGIS closes."""
+    return Path(QgsProcessingUtils.generateTempFilename(name))
+
+
+def plain_name(name: str) -> str:
+    """One that every file system takes, or nothing."""
+    return " ".join(re.sub(r"[^\w -]+", " ", name).split())[:40].strip(" -")
+
+
+def output_path(typed: str, project: QgsProject, suffix: str = ".gpkg") -> Path:
     """With its extension, and beside the project unless a folder is given."""
-    name = typed if typed.lower().endswith(".gpkg") else f"{typed}.gpkg"
+    name = typed if typed.lower().endswith(suffix) else typed + suffix
     return Path(project.homePath() or Path.home(), os.path.expanduser(name))
 
 
@@ -52,10 +82,21 @@ def layers_from(path: Path, project: QgsProject | None) -> list[QgsMapLayer]:
 
 
 def is_result(path: Path) -> bool:
-    if path.suffix.lower() != ".gpkg" or not path.is_file():
-        return False
+    return _RUN_TABLE in tables_in(path)
+
+
+def tables_in(path: Path) -> frozenset[str]:
+    """Of a GeoPackage."""
+    if path.suffix.lower() != ".gpkg" or not os.path.isfile(path):
+        return frozenset()
+    status = path.stat()
+    return _tables_in(path, status.st_mtime_ns, status.st_size)
+
+
+@functools.lru_cache(maxsize=256)
+def _tables_in(path: Path, *_version: int) -> frozenset[str]:
     tables = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
-    return any(table.name() == _RUN_TABLE for table in tables)
+    return frozenset(table.name() for table in tables)
 
 
 def is_temporary(path: Path) -> bool:

@@ -7,7 +7,6 @@ or a CRS that was set by hand. Repairs and reprojection are left to the solver, 
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,11 +29,12 @@ from qgis.core import (
 
 from ..errors import CancelledError, PluginError
 from .fields import fits_geopackage, text_field
+from .files import plain_name
 
 
-def may_hold_polygons(layer: Any) -> bool:
-    kinds = QgsWkbTypes.GeometryType.PolygonGeometry, QgsWkbTypes.GeometryType.UnknownGeometry
-    return isinstance(layer, QgsVectorLayer) and layer.isValid() and layer.geometryType() in kinds
+def may_hold_regions(layer: Any) -> bool:
+    """Polygons, points or lines."""
+    return isinstance(layer, QgsVectorLayer) and layer.isValid() and bool(layer.isSpatial())
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,8 @@ class Regions:
         cls, layer: QgsVectorLayer, source: QgsProcessingFeatureSource, *, selected_only: bool, wanted: Collection[str]
     ) -> Regions:
         """A GeoPackage's own row number is left out, as when the solver reads the file, unless it is `wanted`."""
-        if not may_hold_polygons(layer):
-            raise PluginError(f"“{layer.name()}” has no polygons. Regions must be areas: buffer points or lines first.")
+        if not may_hold_regions(layer):
+            raise PluginError(f"“{layer.name()}” has no shapes. Regions must be polygons, points or lines.")
         keys = layer.primaryKeyAttributes() if layer.providerType() == "ogr" else []
         columns = [
             index
@@ -62,8 +62,7 @@ class Regions:
         return cls(layer.name(), source, selected_only, columns)
 
     def write(self, folder: Path, feedback: QgsFeedback) -> Path:
-        """The file is named after the layer, because the solver's messages name it."""
-        stem = re.sub(r"[^\w ]+", "_", self.name).strip()[:40] or "regions"
+        stem = plain_name(self.name) or "regions"
         path = folder / f"{_unused(stem, [file.stem for file in folder.iterdir()])}.gpkg"
         fields = self._fields()
         writer, written = self._writer(path, fields), 0

@@ -1,73 +1,167 @@
-"""Show a result's layers in a project. Their styles are the ones that the GeoPackage embeds."""
+"""A result's layers in a project. They belong together because they read the same file."""
 
 from __future__ import annotations
 
 import itertools
 import uuid
+from collections.abc import Sequence
 from pathlib import Path
 
-from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
 
 from ..errors import PluginError
-from .files import layers_from, table_of, table_source
+from .files import is_lost, is_result, layers_from, path_of, point_at, table_of, table_source, tables_in
+from .styles import apply_styles, stored_styles
+from .violations import remove_violations
 
 TABLES = ("conflicts", "beams", "regions")  # from the top of the map down
+TRANSPONDERS = "transponders"
+ALL_TABLES = (*TABLES, TRANSPONDERS)
+GROUP_PREFIX = "Beam layout: "
 _GROUP_KEY = "beamlayout/group"
+_CHOSEN = "beamlayout", "chosen"  # the project's entry with the id of one of the chosen result's layers
 
 
 class ResultGroup:
     """The layer group of one result. It is made when its first layer arrives, and they may arrive in any order."""
 
-    def __init__(self, path: Path, inputs: list[str]) -> None:
-        self._path, self._key = path, uuid.uuid4().hex
-        self._title = inputs[0] if len(inputs) == 1 else f"{inputs[0]} and {len(inputs) - 1} more"
+    def __init__(self, path: Path, title: str) -> None:
+        self._path, self._title = path, title
 
     def load(self, project: QgsProject) -> dict[str, QgsVectorLayer]:
-        layers = {table: QgsVectorLayer(table_source(self._path, table), table.title(), "ogr") for table in TABLES}
-        if not all(layer.isValid() for layer in layers.values()):
-            raise PluginError(f"The layout was written to {self._path}, but QGIS cannot open it.")
-        for layer in layers.values():
+        """Add the layers that the project lacks."""
+        present = {table_of(layer): layer for layer in layers_from(self._path, project)}
+        lacking = tables_in(self._path) - set(present)
+        opened = {table: _opened(self._path, table) for table in ALL_TABLES if table in lacking}
+        added = {table: layer for table, layer in opened.items() if layer.isValid()}
+        if not {"beams", "regions"} <= {*present, *added}:
+            raise PluginError(f"QGIS cannot open the beams and the regions of {self._path}.")
+        styles, group = stored_styles(self._path), self.gathered(project)
+        for layer in added.values():
+            apply_styles(layer, styles)
             project.addMapLayer(layer, False)
-            self.place(layer, project)
-        return layers
+            self._insert(layer, group, project)
+        show_alone(self._path, project)
+        return present | added
 
     def place(self, layer: QgsVectorLayer, project: QgsProject) -> None:
         """Style a layer that is already in the project, and move it into the group."""
-        layer.loadDefaultStyle()
-        earlier, group = project.layerTreeRoot().findLayer(layer.id()), self._group(project)
+        apply_styles(layer, stored_styles(self._path))
+        self._insert(layer, self.gathered(project), project)
+        show_alone(self._path, project)
+
+    def gathered(self, project: QgsProject) -> QgsLayerTreeGroup:
+        """Its group. If the layers were added by hand, it is made, and they move there."""
+        if (group := group_of(layers := layers_from(self._path, project), project)) is None:
+            group = self._new_group(project)
+            for layer in layers:
+                if table_of(layer) in ALL_TABLES:
+                    self._insert(layer, group, project)
+        return group
+
+    def _insert(self, layer: QgsVectorLayer, group: QgsLayerTreeGroup, project: QgsProject) -> None:
+        earlier = project.layerTreeRoot().findLayer(layer.id())
         table = table_of(layer)
-        higher = TABLES[: TABLES.index(table)]
-        above = [row for row, node in enumerate(group.findLayers(), 1) if table_of(node.layer()) in higher]
-        node = group.insertLayer(max(above, default=0), layer)
+        lower = ALL_TABLES[ALL_TABLES.index(table) + 1 :]
+        ids = {other.id() for other in layers_from(self._path, project) if table_of(other) in lower}
+        below = [
+            row for row, node in enumerate(group.children()) if QgsLayerTree.isLayer(node) and node.layerId() in ids
+        ]
+        node = group.insertLayer(min(below, default=len(group.children())), layer)
         node.setItemVisibilityChecked(table != "conflicts")
+        node.setExpanded(table == "regions")  # the others' legends say the same, or nothing
         if earlier is not None:
             earlier.parent().removeChildNode(earlier)
         group.setExpanded(False)  # the panel shows a new group folded, and hears only of changes
         group.setExpanded(True)
-        layer.triggerRepaint()
 
-    def _group(self, project: QgsProject) -> QgsLayerTreeGroup:
-        root = project.layerTreeRoot()
-        for group in root.findGroups():
-            if group.customProperty(_GROUP_KEY) == self._key:
-                return group
-        first = f"Beam layout: {self._title}"
+    def _new_group(self, project: QgsProject) -> QgsLayerTreeGroup:
+        root, first = project.layerTreeRoot(), GROUP_PREFIX + self._title
         names = itertools.chain([first], (f"{first} ({number})" for number in itertools.count(2)))
         group = root.insertGroup(0, next(name for name in names if root.findGroup(name) is None))
-        group.setCustomProperty(_GROUP_KEY, self._key)
+        group.setCustomProperty(_GROUP_KEY, uuid.uuid4().hex)
         return group
 
 
-def is_beams(layer: QgsMapLayer) -> bool:
-    columns = layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
-    return {"beam_id", "center_x", "radius"} <= set(columns) and table_of(layer) == "beams"
+def title_of(inputs: Sequence[str]) -> str:
+    return inputs[0] if len(inputs) == 1 else f"{inputs[0]} and {len(inputs) - 1} more"
+
+
+def results_in(project: QgsProject) -> dict[Path, list[QgsVectorLayer]]:
+    """The layers of each result, from the bottom of the Layers panel up. Its file may be lost."""
+    found: dict[Path, list[QgsVectorLayer]] = {}
+    for node in reversed(project.layerTreeRoot().findLayers()):
+        layer = node.layer()
+        if isinstance(layer, QgsVectorLayer) and table_of(layer) in (*ALL_TABLES, "") and (path := path_of(layer)):
+            was_one = table_of(layer) == "beams" or node.parent().customProperty(_GROUP_KEY)
+            if is_result(path) or (was_one and is_lost(layer)):
+                found.setdefault(path, []).append(layer)
+    return found
+
+
+def group_of(layers: Sequence[QgsMapLayer], project: QgsProject) -> QgsLayerTreeGroup | None:
+    """The one that the plugin has made for them."""
+    nodes = (project.layerTreeRoot().findLayer(layer.id()) for layer in layers)
+    parents = (node.parent() for node in nodes if node is not None)
+    return next((parent for parent in parents if parent.customProperty(_GROUP_KEY)), None)
+
+
+def name_of(path: Path, project: QgsProject | None) -> str:
+    group = project and group_of(results_in(project).get(path, []), project)
+    return path.stem if group is None else str(group.name()).removeprefix(GROUP_PREFIX)
+
+
+def show_alone(path: Path, project: QgsProject) -> None:
+    """Make it the chosen result, and hide the others."""
+    root, results = project.layerTreeRoot(), results_in(project)
+    for other, layers in sorted(results.items(), key=lambda result: result[0] == path):
+        group, shown = group_of(layers, project), other == path
+        nodes = [(root.findLayer(layer.id()), table_of(layer)) for layer in layers]
+        loose = [node for node, table in nodes if node.parent() is not group and not (shown and table == "conflicts")]
+        for node in loose if group is None else [group, *loose]:
+            node.setItemVisibilityCheckedParentRecursive(True) if shown else node.setItemVisibilityChecked(False)
+        if group is not None:
+            group.setExpanded(shown)
+    mark_chosen(results.get(path, []), project)
+
+
+def mark_chosen(layers: Sequence[QgsMapLayer], project: QgsProject) -> None:
+    lasting = [layer for layer in layers if table_of(layer) != TRANSPONDERS] or layers
+    if lasting and chosen_layer(project) not in lasting:
+        project.writeEntry(*_CHOSEN, lasting[0].id())
+
+
+def chosen_layer(project: QgsProject) -> QgsMapLayer | None:
+    return project.mapLayer(project.readEntry(*_CHOSEN)[0])
+
+
+def switch_file(old: Path, new: Path, project: QgsProject, *, same_layout: bool = False) -> None:
+    """Point a result's layers at another file. Their styles stay, unless the new file's differ from the old one's."""
+    styles = [] if same_layout else stored_styles(new)
+    restyle, planned = bool(styles) and styles != stored_styles(old), TRANSPONDERS in tables_in(new)
+    for layer in layers_from(old, project):
+        if table_of(layer) == TRANSPONDERS and not planned:
+            project.removeMapLayer(layer)
+            continue
+        point_at(layer, new)
+        if restyle:
+            apply_styles(layer, styles)
+    if planned and restyle:
+        ResultGroup(new, name_of(new, project)).load(project)
+    remove_violations(old, project)
+    project.setDirty(True)
 
 
 def remove_result(path: Path, project: QgsProject) -> None:
-    layers = layers_from(path, project)
+    layers = [*layers_from(path, project), *results_in(project).get(path, [])]
     if any(isinstance(layer, QgsVectorLayer) and layer.isModified() for layer in layers):
-        raise PluginError(f"{path.name} has unsaved edits. Save or discard them, or choose another output.")
-    project.removeMapLayers([layer.id() for layer in layers])
-    for group in project.layerTreeRoot().findGroups():
-        if group.customProperty(_GROUP_KEY) and not group.children():
-            project.layerTreeRoot().removeChildNode(group)
+        raise PluginError(f"{path.name} has unsaved edits. Save or discard them first.")
+    group = group_of(layers, project)
+    project.removeMapLayers(list({layer.id() for layer in layers}))
+    remove_violations(path, project)
+    if group is not None and not group.children():
+        group.parent().removeChildNode(group)
+
+
+def _opened(path: Path, table: str) -> QgsVectorLayer:
+    return QgsVectorLayer(table_source(path, table), table.title(), "ogr", QgsVectorLayer.LayerOptions(False))

@@ -43,10 +43,13 @@ def self_test(python: Path, feedback: QgsProcessingFeedback) -> None:
     feedback.setProgressText("Testing the solver…")
     with solver_session(python, feedback) as solver:
         solver.require_working()
-        sample, result = Path(shutil.copy(SAMPLE, solver.folder)), solver.folder / "self-test.gpkg"
-        summary = solver.solve([sample], result, {"--longitude": "9", "--workers": "2", "--time-limit": "5"})
-        feedback.pushConsoleInfo("\n".join([f"Self-test: {summary_text(summary)}", *summary["warnings"]]))
-        if summary["served"] < summary["regions"] or not solver.check(result)["valid"]:
+        shutil.copy(SAMPLE, solver.folder)
+        result = solver.folder / "self-test.gpkg"
+        summary = solver.solve(
+            {SAMPLE.name: "France"}, result, {"--longitude": "9", "--workers": "2", "--time-limit": "5"}
+        )
+        feedback.pushConsoleInfo(f"Self-test: {summary_text(summary)}")
+        if summary["served"] < summary["regions"] or solver.ask("describe", result)["violations"]:
             raise PluginError("The solver failed its self-test: it found no valid layout for all of the sample.")
 
 

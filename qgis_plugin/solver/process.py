@@ -48,7 +48,7 @@ class Child:
         except (OSError, ValueError) as error:
             raise PluginError(f"{command[0]} could not be started: {getattr(error, 'strerror', error)}.") from error
         self.errors: deque[str] = deque(maxlen=40)  # the last lines of standard error
-        self._abandoned = False
+        self._abandoned, self._open_streams = False, 2
         self._lines: queue.Queue[Line | None] = queue.Queue()
         for stream, is_error in ((self._process.stdout, False), (self._process.stderr, True)):
             threading.Thread(target=self._read, args=(stream, is_error), daemon=True).start()
@@ -72,8 +72,8 @@ class Child:
 
         On a cancel its standard input is closed, and `CancelledError` is raised unless it ends within `grace` seconds.
         """
-        open_streams, deadline, give_up = 2, time.monotonic() + timeout, math.inf
-        while open_streams or self.status is None:
+        deadline, give_up = time.monotonic() + timeout, math.inf
+        while self._open_streams or self.status is None:
             if feedback.isCanceled():
                 self.hang_up()
                 give_up = min(give_up, time.monotonic() + grace)
@@ -82,14 +82,14 @@ class Child:
             if time.monotonic() > deadline:
                 raise PluginError(f"It did not answer within {timeout:g} s.")
             try:
-                line = self._lines.get(timeout=_POLL if open_streams else _POLL / 10)
+                line = self._lines.get(timeout=_POLL if self._open_streams else _POLL / 10)
             except queue.Empty:
                 if self.status is not None:
                     self._kill()  # what it has left behind would hold the streams open
                 yield None
                 continue
             if line is None:
-                open_streams -= 1
+                self._open_streams -= 1
             elif line.text:
                 if line.is_error:
                     self.errors.append(line.text)

@@ -67,7 +67,7 @@ class Desktop:
         qgis, xvfb = program("qgis"), program("Xvfb")
         self._log = home / "qgis.log"
         self._screen = subprocess.Popen(
-            [xvfb, "-displayfd", "1", "-screen", "0", "1280x900x24", "-nolisten", "tcp"],
+            [xvfb, "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"],
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
         )

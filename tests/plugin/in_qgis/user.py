@@ -21,7 +21,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEvent, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QDialog, QLabel, QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLabel, QLineEdit, QMessageBox, QPushButton
 from qgis.utils import iface
 
 from .background import watched
@@ -123,6 +123,17 @@ class User:
         self.wait(lambda: dialog.progress.isHidden())
         return dialog.note.text() if dialog.isVisible() else self.message()
 
+    def save_as(self, path, *, replace=False):
+        """Deal with the file chooser that the next action opens."""
+
+        def name_it(chooser):
+            if replace:
+                self.answer(lambda box: box.button(QMessageBox.StandardButton.Yes).click())
+            chooser.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+            chooser.findChild(QDialogButtonBox).buttons()[0].click()
+
+        self.answer(name_it)
+
     def answer(self, respond):
         """Deal with the modal dialog that the next action opens."""
 
@@ -139,6 +150,9 @@ class User:
         item = iface.messageBar().currentItem()
         note = item and item.findChild(QLabel, "beamlayoutMessage")
         return note.text() if note else ""
+
+    def message_level(self):
+        return iface.messageBar().currentItem().level()
 
     def message_buttons(self):
         return {button.text(): button for button in iface.messageBar().currentItem().findChildren(QPushButton)}
@@ -174,6 +188,10 @@ class User:
             raise AssertionError("it was solved")
         assert "Traceback" not in message
         return message
+
+    def searches(self):
+        """The `children` but for the one that is kept warm for edits."""
+        return [child for child in self.children() if b"--warm" not in Path(f"/proc/{child}/cmdline").read_bytes()]
 
     def children(self):
         """The ids of the processes that QGIS has started, and that still run."""

@@ -1,50 +1,6 @@
-"""The solver's options as QGIS shows them. The solver checks the values, and a test keeps the two lists in step."""
+"""The options of a layout."""
 
-from __future__ import annotations
-
-import re
-from dataclasses import dataclass
-from enum import Enum, auto
-
-LARGEST_INTEGER = 2**31 - 1  # that a spin box holds
-
-
-class Kind(Enum):
-    TEXT = auto()
-    FIELD = auto()
-    CHOICE = auto()
-    INTEGER = auto()
-    NUMBER = auto()
-    RESULT_FILE = auto()
-
-
-class Section(Enum):
-    MAIN = "Main"
-    ANTENNA = "Antenna"
-    SEARCH = "Search"
-    PAPER = "Paper's methods"
-
-
-@dataclass(frozen=True)
-class Option:
-    name: str  # of the Processing parameter
-    label: str
-    kind: Kind
-    section: Section
-    help: str
-    default: float | str | None = None  # None leaves it to the solver
-    unset: str = ""  # what the solver then does
-    unit: str = ""
-    low: float = 0
-    high: float = LARGEST_INTEGER
-    step: float = 1
-    typical: float = 1  # where a spin box starts from when it was not set
-    choices: tuple[str, ...] = ()
-
-    @property
-    def flag(self) -> str:
-        return "--" + self.name.lower().replace("_", "-")
-
+from .option import Kind, Option, Section
 
 _DEGREES = "Degrees as the satellite sees them: 1° is 625 km on the ground below it, and more elsewhere."
 
@@ -205,12 +161,3 @@ OPTIONS = (
     ),
 )
 # fmt: on
-
-_IN_QGIS = {option.flag: f"“{option.label}”" for option in OPTIONS} | {"--crs": "“Layer ▸ Set CRS of Layer(s)”"}
-
-
-def in_plugin_terms(message: str) -> str:
-    """A message of the solver's, with its command-line options named as QGIS labels them."""
-    message = message.replace("`beamlayout check`", "“Check Layout”")
-    message = re.sub(r"--crs (EPSG:\d+)", r"\1 with --crs", message.replace("such as --crs ", "such as "))
-    return re.sub(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*", lambda flag: _IN_QGIS.get(flag[0], flag[0]), message)

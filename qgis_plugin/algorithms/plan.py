@@ -1,0 +1,67 @@
+"""`beamlayout:plan`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qgis.core import QgsProcessingContext, QgsProcessingOutputNumber
+
+from ..layers.results import ALL_TABLES
+from ..options import PLAN_OPTIONS, Kind
+from ..solver.commands import Solver
+from .base import Values
+from .parameters import option_help, option_parameter
+from .writing import WritingAlgorithm
+
+_FIGURES = {
+    "needed": "Transponders needed",
+    "placed": "Transponders placed",
+    "watts": "Power of all amplifiers (W, estimate)",
+    "lowest_margin": "Lowest margin (dB, estimate)",
+    "channels_needed": "Channels needed",
+}
+_HELP = """\
+Gives each transponder a channel and a power. It places as many as the band has room for, with the fewest watts. All \
+figures are first-order estimates. A plan that does not fit is written too, with what would help.
+
+The result is a copy of the layout with the table <b>transponders</b>. Its <b>regions</b> open as a map of the lowest \
+margin, and that layer's Styles menu has the lowest EIRP, the lowest C/I and the reflectors."""
+
+
+class PlanAlgorithm(WritingAlgorithm):
+    tables = ALL_TABLES
+
+    def name(self) -> str:
+        return "plan"
+
+    def displayName(self) -> str:
+        return "Plan channels and watts"
+
+    def shortDescription(self) -> str:
+        return "Gives the beams of a layout their channels and powers."
+
+    def shortHelpString(self) -> str:
+        return _HELP
+
+    def tags(self) -> list[str]:
+        return ["satellite", "payload", "transponder", "frequency", "interference", "link budget"]
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        self.add_layout_input()
+        for option in PLAN_OPTIONS:
+            # A field is typed, since it is one of the regions' whichever of the layout's layers INPUT is.
+            typed = replace(option, kind=Kind.TEXT) if option.kind is Kind.FIELD else option
+            self.add(option_parameter(typed), option_help(option))
+        self.add_outputs("Planned layout")
+        for key, label in _FIGURES.items():
+            self.addOutput(QgsProcessingOutputNumber(key.upper(), label))
+
+    def read_project(self, parameters: Values, context: QgsProcessingContext) -> None:
+        self._options = {option.key: text for option, text in self.given(PLAN_OPTIONS, parameters, context).items()}
+        self._result = self.read_layout(parameters, context, "planned")
+
+    def work(self, solver: Solver, parameters: Values, context: QgsProcessingContext) -> Values:
+        solver.feedback.setProgressText("Reading the layout…")
+        summary = solver.ask("plan", self._result.as_file(solver), options=self._options, output=self.output)["summary"]
+        figures = {key.upper(): summary["plan"][key] for key in _FIGURES}
+        return {**self.finish(solver, summary, parameters, context), **figures}

@@ -1,0 +1,140 @@
+"""What the algorithms that write a result share: their options, their outputs, and loading those."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterVectorLayer,
+)
+
+from ..errors import CancelledError, PluginError
+from ..layers.edits import EditedResult, result_file
+from ..layers.files import is_temporary, require_closed, require_replaceable, table_source
+from ..layers.results import TABLES, ResultGroup, name_of
+from ..options import Option, in_plugin_terms
+from ..solver.commands import Solver
+from ..wording import TEMPORARY, remarks, result_text
+from .base import SolverAlgorithm, Values
+from .loading import after_loading
+from .parameters import GEOPACKAGES
+
+_TYPES = QgsProcessing.SourceType
+_LAYERS = {
+    "beams": _TYPES.TypeVectorPolygon,
+    "regions": _TYPES.TypeVectorAnyGeometry,
+    "conflicts": _TYPES.TypeVectorLine,
+    "transponders": _TYPES.TypeVector,
+}
+_FIGURES = {
+    "SERVED": ("served", "Regions served"),
+    "BEAM_COUNT": ("beams", "Number of beams"),
+    "VALUE": ("value", "Value of the objective (deg²)"),
+    "GAP": ("gap", "Gap to the lower bound, from 0 to 1"),
+}
+
+
+class WritingAlgorithm(SolverAlgorithm):
+    tables: Sequence[str] = TABLES
+    output: Path
+    title: str  # of the result's layer group
+
+    def add_layout_input(self) -> None:
+        self.add(
+            QgsProcessingParameterVectorLayer("INPUT", "Layout", [_TYPES.TypeVector]),
+            "Any layer of a result, or its GeoPackage. Edits count whether or not they are saved.",
+        )
+
+    def add_outputs(self, label: str) -> None:
+        self.add(
+            QgsProcessingParameterBoolean("LOAD_LAYERS", "Add the result to the project", True),
+            "As a group of styled layers. Turn this off for a step in the middle of a model.",
+        )
+        self.add(
+            QgsProcessingParameterFileDestination("OUTPUT", label, GEOPACKAGES),
+            "The GeoPackage to write. An earlier layout of that name is replaced, but no other file is.",
+        )
+        self.add(
+            QgsProcessingParameterFileDestination("REPORT", "Report", "HTML files (*.html)", None, True, False),
+            "One page with the maps and tables, which works offline.",
+        )
+        for table in self.tables:
+            self.addOutput(QgsProcessingOutputVectorLayer(table.upper(), table.title(), _LAYERS[table]))
+        for name, (_, text) in _FIGURES.items():
+            self.addOutput(QgsProcessingOutputNumber(name, text))
+        self.addOutput(QgsProcessingOutputString("SUMMARY", "Summary, as JSON"))
+
+    def given(self, options: Iterable[Option], parameters: Values, context: QgsProcessingContext) -> dict[Option, str]:
+        """As text, for the solver to check: Processing's own conversions turn a bad value into the default."""
+        return {
+            option: text for option in options if (text := self.parameterAsString(parameters, option.name, context))
+        }
+
+    def read_layout(self, parameters: Values, context: QgsProcessingContext, suffix: str) -> EditedResult:
+        """The result behind INPUT. The output is named after it, with the `suffix`."""
+        layer = self.parameterAsVectorLayer(parameters, "INPUT", context)
+        path = result_file(layer)
+        self.read_output(parameters, context, [layer], f"{name_of(path, context.project())}, {suffix}")
+        return EditedResult(path, context.project())
+
+    def read_output(
+        self, parameters: Values, context: QgsProcessingContext, inputs: Iterable[QgsMapLayer], title: str
+    ) -> None:
+        if not (output := self.parameterAsFileOutput(parameters, "OUTPUT", context)):
+            raise PluginError("Give an OUTPUT: the GeoPackage to write.")
+        self.output, self.title = Path(output).absolute(), title
+        require_replaceable(self.output, inputs)
+        require_closed(self.output, context.project())
+
+    def finish(self, solver: Solver, summary: Values, parameters: Values, context: QgsProcessingContext) -> Values:
+        """Tell of the result that has been written, and return the outputs."""
+        feedback, (urgent, notes) = solver.feedback, remarks(summary)
+        feedback.pushInfo(result_text(summary))
+        for warning in urgent:
+            feedback.pushWarning(warning)
+        for note in [*notes, *[TEMPORARY] * is_temporary(self.output)]:
+            feedback.pushInfo(note)
+        if self.parameterAsBoolean(parameters, "LOAD_LAYERS", context):
+            self._load_on_completion(context, [*TABLES, *["transponders"] * ("plan" in summary)])
+        summary = {**summary, "warnings": [*map(in_plugin_terms, summary["warnings"])]}
+        return {
+            "OUTPUT": str(self.output),
+            **self._report(solver, self.parameterAsFileOutput(parameters, "REPORT", context)),
+            **{table.upper(): table_source(self.output, table) for table in self.tables},
+            **{name: summary[key] for name, (key, _) in _FIGURES.items()},
+            "SUMMARY": json.dumps(summary, ensure_ascii=False),
+        }
+
+    def _report(self, solver: Solver, target: str) -> Values:
+        if not target:
+            return {}
+        solver.feedback.setProgressText("Writing the report…")
+        try:
+            solver.export(self.output, Path(target).absolute())
+        except CancelledError:
+            return {}
+        except PluginError as error:
+            solver.feedback.reportError(f"The layout was written, but not its report. {error}")
+            return {}
+        return {"REPORT": str(Path(target).absolute())}
+
+    def _load_on_completion(self, context: QgsProcessingContext, tables: Sequence[str]) -> None:
+        if (project := context.project()) is None:
+            return
+        group = ResultGroup(self.output, self.title)
+        for table in tables:
+            details = QgsProcessingContext.LayerDetails(table.title(), project, table.upper())
+            details.forceName = True
+            source = table_source(self.output, table)
+            context.addLayerToLoadOnCompletion(source, details)
+            after_loading(context, source, lambda layer: group.place(layer, project))

@@ -1,0 +1,90 @@
+"""What is set side by side: each design's scores and settings, as text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..layers.files import is_temporary
+from ..options import OPTIONS, PLAN_OPTIONS
+from ..settings import input_names, is_notable, plan_values, solve_values, value_text
+from ..wording import counted, watts_text
+from .design import Design, Facts
+
+
+class Row(NamedTuple):
+    label: str
+    cells: list[str]  # by design
+    is_setting: bool = False
+
+    @property
+    def differs(self) -> bool:
+        return len(set(filter(None, self.cells))) > 1
+
+
+def compared(designs: Sequence[Design]) -> list[Row]:
+    """Scores first, then the settings that differ, then the others. A setting that all leave alone is left out."""
+    known = [design.facts for design in designs if design.facts]
+    objectives = list(dict.fromkeys(facts["summary"]["objective"] for facts in known))
+    scores = [_scores(design.facts, objectives) if design.facts else {} for design in designs]
+    labels = [label for label in max(scores, key=len, default={}) if any(own.get(label) for own in scores)]
+    states = [*map(_state, designs)]
+    rows = [Row("State", states)] if any(states) else []
+    rows += [Row(label, [own.get(label, "") for own in scores]) for label in labels]
+    rows.append(Row("File", ["temporary" if is_temporary(design.path) else design.path.name for design in designs]))
+
+    settings = [Row("Regions", [" + ".join(input_names(each.facts)) if each.facts else "" for each in designs], True)]
+    for options, values_of, prefix in ((OPTIONS, solve_values, ""), (PLAN_OPTIONS, plan_values, "Plan: ")):
+        values = [values_of(design.facts) if design.facts else {} for design in designs]
+        for option in options:
+            if any(is_notable(option, own[option.name]) for own in values if own):
+                cells = [value_text(option, own[option.name]) if own else "" for own in values]
+                settings.append(Row(prefix + option.label, cells, True))
+    return rows + sorted((row for row in settings if any(row.cells)), key=lambda row: not row.differs)
+
+
+def _state(design: Design) -> str:
+    """Nothing for a valid one."""
+    if design.facts is None:
+        return "file lost" if design.is_lost else "not read" if design.fault else "reading…"
+    return counted(len(design.facts["violations"]), "violation") if design.facts["violations"] else ""
+
+
+def _scores(facts: Facts, objectives: Sequence[str]) -> dict[str, str]:
+    """A layout that breaks the rules has none that could be compared."""
+    summary, beams = facts["summary"], facts["beams"]
+    if any(violation["layer"] != "transponders" for violation in facts["violations"]):
+        return {}
+    radii, locked = [beam["disc"][2] for beam in beams] or [0], sum(beam["locked"] for beam in beams)
+    diameter = summary["reflector_diameter_estimate"]
+    return {
+        "Served": f"{summary['served']:,} of {summary['regions']:,}",
+        "Priority served": _share(summary["priority_served"]) if facts["options"]["priority_field"] else "",
+        "Beams": f"{summary['beams']:,}" + (f" ({locked:,} locked)" if locked else ""),
+        **{f"{objective} (deg²)": f"{summary[objective]:#.4g}" for objective in objectives},
+        "Gap": _gap(summary),
+        "Radii": f"{min(radii):.2f}° to {max(radii):.2f}°",
+        "Reflector*": f"{diameter:,.1f} m" if diameter else "",
+        **(_plan_scores(summary["plan"]) if "plan" in summary else {}),
+    }
+
+
+def _share(share: float) -> str:
+    return "100%" if share >= 1 else f"{min(share, 0.999):.1%}"
+
+
+def _gap(summary: dict[str, Any]) -> str:
+    if summary["trivial_bound"] or summary["gap"] is None:
+        return "no useful bound"
+    gap = "proven optimal" if summary["status"] == "optimal" else f"{summary['gap']:.1%}"
+    return f"{gap}, with locks" if summary["locked"] else gap
+
+
+def _plan_scores(plan: dict[str, Any]) -> dict[str, str]:
+    valid, needed = plan["placed"] is not None, plan["channels_needed"]
+    return {
+        "Transponders": f"{plan['placed']:,} of {plan['needed']:,}" if valid else f"plan {plan['status']}",
+        "Channels needed": "" if needed is None else f"{needed:,} (band {plan['channels']:,})",
+        "Watts*": watts_text(plan["watts"]) if valid else "",
+        "Lowest C/I*": "" if plan["lowest_ci"] is None else f"{plan['lowest_ci']:.1f} dB",
+    }

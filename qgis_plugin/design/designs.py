@@ -1,0 +1,100 @@
+"""The designs of the open project, and which of them the commands act on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal, pyqtSlot
+
+from ..layers.files import path_of
+from ..layers.results import chosen_layer, mark_chosen, results_in, show_alone
+from ..layers.violations import is_violations
+from .design import Design
+
+
+class Designs(QObject):
+    """The project's layers are the truth, so a design lasts as long as they do. Only its history is kept here."""
+
+    changed = pyqtSignal()  # which there are, which is chosen, or what is known of one
+    selection_changed = pyqtSignal(object)  # the layer, one of a design's
+
+    def __init__(self, project: QgsProject) -> None:
+        super().__init__()
+        self.project = project
+        self.current: Design | None = None
+        self._all: list[Design] = []
+        self._watched: set[str] = set()
+        self._soon = QTimer(self)  # a change often comes in several steps
+        self._soon.setSingleShot(True)
+        self._soon.timeout.connect(self.refresh)
+        root = project.layerTreeRoot()
+        for signal in (project.layersAdded, project.layersRemoved, root.nameChanged, root.addedChildren):
+            signal.connect(self._refresh_soon)
+        project.cleared.connect(self._forget)
+        project.readProject.connect(self._reopened)
+        self._refresh_soon()
+
+    def __iter__(self) -> Iterator[Design]:
+        return iter(self._all)
+
+    def at(self, path: Path | None) -> Design | None:
+        return next((design for design in self._all if design.path == path), None)
+
+    def of(self, layer: QgsMapLayer | None) -> Design | None:
+        return None if layer is None else self.at(path_of(layer))
+
+    @pyqtSlot()
+    def refresh(self) -> None:
+        self._soon.stop()
+        results = results_in(self.project)
+        self._all = [design for design in self._all if design.path in results]
+        self._all += [Design(path, self.project) for path in results if self.at(path) is None]
+        for layer in (layer for layers in results.values() for layer in layers if layer.id() not in self._watched):
+            self._watch(layer)
+        last = self.current if self.current in self._all else self._all[-1] if self._all else None
+        self.current = self.of(chosen_layer(self.project)) or last
+        self.changed.emit()
+
+    def choose(self, design: Design, *, show: bool = True) -> None:
+        """With `show`, it alone is on the map."""
+        show_alone(design.path, self.project) if show else mark_chosen(design.layers(), self.project)
+        self.refresh()
+
+    def holding(self, path: Path) -> list[Design]:
+        """Those that have this file in their history."""
+        return [design for design in self._all if any(version.path == path for version in design.versions)]
+
+    def _watch(self, layer: QgsVectorLayer) -> None:
+        self._watched.add(layer.id())
+        layer.dataSourceChanged.connect(self._refresh_soon)
+        layer.selectionChanged.connect(self._selected)
+        for signal in (layer.layerModified, layer.afterCommitChanges, layer.afterRollBack):
+            signal.connect(self._edited)
+
+    @pyqtSlot()
+    def _refresh_soon(self) -> None:
+        self._watched &= set(self.project.mapLayers())
+        self._soon.start(0)
+
+    @pyqtSlot()
+    def _selected(self) -> None:
+        self.selection_changed.emit(self.sender())
+
+    @pyqtSlot()
+    def _edited(self) -> None:
+        if design := self.of(self.sender()):
+            design.outdate()
+            self._soon.start(300)
+
+    @pyqtSlot()
+    def _forget(self) -> None:
+        self._all, self.current, self._watched = [], None, set()
+        self.changed.emit()
+
+    @pyqtSlot()
+    def _reopened(self) -> None:
+        """Violations are kept in memory alone, so their layer comes back empty."""
+        self.project.removeMapLayers([key for key, layer in self.project.mapLayers().items() if is_violations(layer)])
+        self._refresh_soon()

@@ -1,0 +1,185 @@
+"""The steps of the design loop. One runs at a time, on the chosen design, and the panel tells how it went."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..design.design import Design, Facts, Version
+from ..errors import CancelledError, PluginError, SetupNeededError, plain
+from ..feedback import DialogFeedback
+from ..layers.edits import EditedResult
+from ..layers.files import temporary_file
+from ..layers.results import ResultGroup
+from ..wording import beams_named, change_text, clash_text, counted
+from .workbench import Workbench
+
+
+class Outcome(NamedTuple):
+    design: Design | None
+    text: str
+    is_problem: bool = False
+    offers: Sequence[tuple[str, Callable[[], None]]] = ()  # what to do next
+    clash: Sequence[dict[str, Any]] = ()  # violations to show on the map
+    with_standing: bool = False  # whether the design's scores should follow the text
+
+
+class Editing(QObject):
+    told = pyqtSignal(object)  # an Outcome
+    made = pyqtSignal(object, object)  # a new layout's path and its summary
+    busy_changed = pyqtSignal()
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._bench = bench
+        self.is_busy = False
+        self.search: DialogFeedback | None = None  # of the long run under way
+
+    def give(self, beam: int | None) -> None:
+        """The selected regions; to a new beam, if it is None."""
+        features = self._bench.selected()
+        step = f"give {counted(len(features), 'region')} to {'a new beam' if beam is None else f'beam {beam}'}"
+        self._edit(step, edit="give", features=features, beam=beam)
+
+    def leave_out(self) -> None:
+        features = self._bench.selected()
+        self._edit(f"leave {counted(len(features), 'region')} unserved", edit="leave-out", features=features)
+
+    def set_reflector(self, beam: int, reflector: int) -> None:
+        self._edit(f"put beam {beam} on reflector {reflector}", edit="reflector", beam=beam, reflector=reflector)
+
+    def lock(self, beams: Sequence[int], locked: bool) -> None:
+        self._edit(f"{'lock' if locked else 'unlock'} {beams_named(beams)}", edit="lock", beams=beams, locked=locked)
+
+    def refit(self) -> None:
+        self._edit("refit", edit="refit")
+
+    def undo(self) -> None:
+        self._step(-1)
+
+    def redo(self) -> None:
+        self._step(1)
+
+    def solve_rest(self) -> None:
+        self._search("Solving the rest", "solve-rest", "")
+
+    def plan(self, options: dict[str, Any]) -> None:
+        self._search("Planning", "plan", ", planned", options=options)
+
+    def make_ready(self) -> bool:
+        """Put the chosen design on the map, with the layers that editing needs."""
+        with self._guarded():
+            (design := self._bench.target()).complete()
+            self._bench.choose(design)
+            return True
+        return False
+
+    def _edit(self, step: str, **request: Any) -> None:
+        if self.is_busy:
+            return
+        with self._guarded():
+            design, output = self._bench.target(), temporary_file()
+            design.complete()
+            self._bench.designs.choose(design)
+            result, changes, before = EditedResult(design.path, design.project), design.changes, design.facts
+
+            def finish(answer: Facts) -> None:
+                self._set_busy(False)
+                if design.changes != changes or design not in self._bench.designs:
+                    raise PluginError(f"The layout changed meanwhile, so there was no time to {step}. Try again.")
+                if "clash" in answer:
+                    self._clashed(design, step, request, answer)
+                    return
+                design.advance(Version(output, step, answer))
+                self._done(design, step, request, answer, change_text(before and before["summary"], answer))
+
+            self._bench.start(
+                "Refitting the layout",
+                lambda solver: solver.ask("edit", result.as_file(solver), output=output, **request),
+                finish,
+                self._failed,
+            )
+            self._set_busy(True)
+            self.told.emit(Outcome(design, "Refitting…"))
+
+    def _done(self, design: Design, step: str, request: dict[str, Any], answer: Facts, change: str) -> None:
+        if "features" in request and (regions := design.layer("regions")) is not None:
+            regions.removeSelection()  # its yellow would hide their new colour
+        self._bench.designs.refresh()
+        if design is self._bench.designs.current:
+            self._bench.pick(answer["edited"])
+        offers = [("Solve the Rest", self.solve_rest)] if request.get("make_room") else []
+        self.told.emit(Outcome(design, f"Done: {step}. {change}", offers=offers))
+
+    def _clashed(self, design: Design, step: str, request: dict[str, Any], answer: Facts) -> None:
+        text, offers = f"Not done: {step}. {clash_text(answer['clash'])}", []
+        if answer["room"]:
+            forced = f"{step}, make room and lock it"
+            offers.append(("Make Room", lambda: self._edit(forced, **request, make_room=True)))
+        elif any(fault["kind"] == "uncovered" for fault in answer["clash"]) and (
+            locked := [beam["id"] for beam in self._bench.beams([request.get("beam", 0)]) if beam["locked"]]
+        ):
+            text += " A locked beam cannot grow."
+            offers.append((f"Unlock Beam {locked[0]}", lambda: self.lock(locked, False)))
+        self.told.emit(Outcome(design, text, True, offers, answer["clash"]))
+
+    def _step(self, steps: int) -> None:
+        design = self._bench.designs.current
+        if self.is_busy or design is None or not (step := design.undoable if steps < 0 else design.redoable):
+            return
+        with self._guarded():
+            design.step(steps)
+            self._bench.designs.choose(design)
+            self.told.emit(Outcome(design, f"{'Undone' if steps < 0 else 'Done again'}: {step}.", with_standing=True))
+
+    def _search(self, title: str, do: str, suffix: str, **details: Any) -> None:
+        """Its result is a new design, to compare with the one that it began from."""
+        if self.is_busy:
+            return
+        with self._guarded():
+            design, output, feedback = self._bench.target(), temporary_file(), DialogFeedback()
+            result = EditedResult(design.path, design.project)
+            name = re.sub(r", planned( \(\d+\))?$", "", design.name)
+            name = name + suffix if suffix else re.sub(r" \(\d+\)$", "", name)
+
+            def finish(facts: Facts) -> None:
+                self._set_busy(False)
+                ResultGroup(output, name).load(design.project)
+                self.told.emit(Outcome(None, ""))
+                self.made.emit(output, facts["summary"])
+
+            self._bench.start(
+                title,
+                lambda solver: solver.ask(do, result.as_file(solver), output=output, **details),
+                finish,
+                self._failed,
+                feedback,
+            )
+            self._set_busy(True, feedback)
+            self.told.emit(Outcome(None, f"{title}…"))
+            feedback.status_changed.connect(self._tell_progress)
+
+    def _tell_progress(self, text: str) -> None:
+        if self.search is not None:
+            self.told.emit(Outcome(None, text))
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except (PluginError, OSError) as error:
+            self._failed(plain(error))
+
+    def _failed(self, failure: PluginError) -> None:
+        self._set_busy(False)
+        self.told.emit(Outcome(self._bench.designs.current, str(failure), not isinstance(failure, CancelledError)))
+        if isinstance(failure, SetupNeededError):
+            self._bench.setup_needed.emit(str(failure))
+
+    def _set_busy(self, busy: bool, search: DialogFeedback | None = None) -> None:
+        self.is_busy, self.search = busy, search
+        self.busy_changed.emit()

@@ -1,0 +1,106 @@
+"""The panel's Layout menu: making, adding, copying, renaming and removing designs."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMenu
+
+from ..algorithms.parameters import GEOPACKAGES
+from ..design.design import Design
+from ..errors import PluginError
+from ..layers import files
+from ..layers.edits import EditedResult
+from ..layers.results import ResultGroup, remove_result
+from ..settings import solve_values
+from .canvas import bring_into_view
+from .editing import Editing
+from .menus import add_entry
+from .messages import confirm
+from .plan_dialog import PlanDialog
+from .result_actions import ResultActions
+from .solve_dialog import SolveDialog
+from .workbench import Workbench
+
+
+class LayoutActions:
+    def __init__(self, bench: Workbench, editing: Editing, results: ResultActions, solving: SolveDialog) -> None:
+        self._bench, self._editing, self._results, self._solving = bench, editing, results, solving
+        self._window = bench.iface.mainWindow()
+        self.plan_dialog = PlanDialog(self._window)
+        self.plan_dialog.asked.connect(editing.plan)
+
+    def fill(self, menu: QMenu) -> None:
+        design, on = self._bench.designs.current, self._results.on
+        usable = design is not None and not design.is_lost and not self._editing.is_busy
+        add_entry(menu, "Lay Out Beams…", self._solving.present)
+        add_entry(menu, "Lay Out Again with These Settings…", self._again, enabled=self._bench.facts is not None)
+        add_entry(menu, "Add from File…", self._add)
+        menu.addSeparator()
+        add_entry(menu, "Check Layout", partial(on, self._results.check), enabled=usable)
+        add_entry(menu, "Refit", self._editing.refit, enabled=usable)
+        add_entry(menu, "Zoom to Layout", partial(on, self._zoom), enabled=usable)
+        menu.addSeparator()
+        add_entry(menu, "Duplicate", partial(on, self._duplicate), enabled=usable)
+        add_entry(menu, "Rename…", partial(on, self._rename), enabled=usable)
+        add_entry(menu, "Remove", self._remove, enabled=design is not None and not self._editing.is_busy)
+
+    def plan(self) -> None:
+        self._results.on(self._plan)
+
+    def _plan(self, design: Design) -> None:
+        design.complete()
+        regions = design.layer("regions")
+        fields = [] if regions is None else regions.fields().names()
+        self.plan_dialog.present(design.name, fields)
+
+    def _again(self) -> None:
+        if facts := self._bench.facts:
+            self._solving.present_with(solve_values(facts), facts["input_layers"])
+
+    def _add(self) -> None:
+        project = self._bench.designs.project
+        named, _ = QFileDialog.getOpenFileName(self._window, "Add Layout", project.homePath(), GEOPACKAGES)
+        if named:
+            with self._results.guarded():
+                if not files.is_result(path := Path(named)):
+                    raise PluginError(f"{path.name} is not a beam layout. Choose a GeoPackage that was solved.")
+                self._zoom(self._load(path, path.stem))
+
+    def _load(self, path: Path, name: str) -> Design | None:
+        ResultGroup(path, name).load(self._bench.designs.project)
+        self._bench.designs.refresh()
+        if design := self._bench.designs.current:
+            self._bench.choose(design)
+        return design
+
+    def _zoom(self, design: Design | None) -> None:
+        if design is not None and (beams := design.layer("beams")) is not None:
+            bring_into_view(self._bench.iface.mapCanvas(), beams, always=True)
+
+    def _duplicate(self, design: Design) -> None:
+        result, copy, name = EditedResult(design.path, design.project), files.temporary_file(), f"{design.name}, copy"
+        self._bench.start(
+            "Copying the layout",
+            lambda solver: solver.copy(result.as_file(solver), copy),
+            lambda _: self._load(copy, name),
+            self._results.failed,
+        )
+
+    def _rename(self, design: Design) -> None:
+        name, accepted = QInputDialog.getText(self._window, "Rename Layout", "Name", text=design.name)
+        if accepted and name.strip():
+            design.rename(name.strip())
+
+    def _remove(self) -> None:
+        if (design := self._bench.designs.current) is None:
+            return
+        at_stake = files.is_temporary(design.path) and not design.is_lost
+        if not at_stake or confirm(self._window, f"“{design.name}” is not saved. Remove it all the same?"):
+            with self._results.guarded():
+                remove_result(design.path, design.project)
+                self._bench.designs.refresh()
+                if other := self._bench.designs.current:
+                    self._bench.choose(other)
+                self._bench.iface.mapCanvas().refresh()

@@ -1,0 +1,148 @@
+"""What the panel, the map tool and the menu share: the designs, the beams in hand, and the warm solver."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
+
+from ..design.design import Design, Facts
+from ..design.designs import Designs
+from ..errors import PluginError, plain
+from ..feedback import DialogFeedback
+from ..layers.edits import EditedResult
+from ..layers.files import is_lost, lost, path_of, table_of
+from ..solver.commands import Solver, solver_session
+from ..solver.environment import solver_python
+from ..solver.service import Service
+from .jobs import Job, OnFailure
+
+
+class Workbench(QObject):
+    changed = pyqtSignal()  # the designs, or what is known of one
+    picked = pyqtSignal()  # other regions are selected, or other beams are in hand
+    setup_needed = pyqtSignal(str)  # why
+
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__()
+        self.iface, self.designs, self.service = iface, Designs(QgsProject.instance()), Service(warm=True)
+        self.designs.setParent(self)
+        self.is_watched = False  # by the panel. Until then, no solver is started for a project that is only looked at
+        self._in_hand: tuple[Design | None, list[int]] = None, []
+        self._describing = False
+        self.designs.changed.connect(self.follow)
+        self.designs.selection_changed.connect(self._follow_selection)
+        iface.currentLayerChanged.connect(self._follow_layer)
+
+    @property
+    def facts(self) -> Facts | None:
+        return self.designs.current.facts if self.designs.current else None
+
+    def target(self) -> Design:
+        """The design that a command acts on. A lost layer is not passed over for another layout."""
+        self.designs.refresh()
+        layer, design = self.iface.activeLayer(), self.designs.current
+        if layer is not None and is_lost(layer) and self.designs.of(layer) is None:
+            raise lost(layer.name(), path_of(layer))
+        if design is None:
+            raise PluginError("This project has no beam layout. Lay out beams first, or add a result's GeoPackage.")
+        design.require_file()
+        return design
+
+    def choose(self, design: Design) -> None:
+        """Show it alone, and let QGIS's selection tools act on its regions."""
+        self.designs.choose(design)
+        for layer in sorted(design.layers(), key=lambda layer: table_of(layer) != "regions")[:1]:
+            self.iface.setActiveLayer(layer)
+
+    def layer(self, table: str) -> QgsVectorLayer | None:
+        """Of the chosen design."""
+        return self.designs.current.layer(table) if self.designs.current else None
+
+    def selected(self) -> list[int]:
+        """The feature ids of the selected regions."""
+        layer = self.layer("regions")
+        return [] if layer is None else sorted(layer.selectedFeatureIds())
+
+    def beams(self, ids: Iterable[int] | None = None) -> list[dict[str, Any]]:
+        """The facts of those with these ids, or else of those in hand."""
+        design, in_hand = self._in_hand
+        wanted = set(ids if ids is not None else in_hand if design is self.designs.current else ())
+        return [beam for beam in self.facts["beams"] if beam["id"] in wanted] if self.facts else []
+
+    def pick(self, ids: Iterable[int]) -> None:
+        self._in_hand = self.designs.current, list(ids)
+        self.picked.emit()
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[Solver], Any],
+        on_success: Callable[[Any], object],
+        on_failure: OnFailure,
+        feedback: DialogFeedback | None = None,
+    ) -> None:
+        """In the warm process; or, for long work that has a `feedback`, in one of its own."""
+        python, service = solver_python(), None if feedback else self.service
+        feedback = feedback or DialogFeedback()
+
+        def run() -> Any:
+            with solver_session(python, feedback, service) as solver:
+                return work(solver)
+
+        Job(title, feedback, run, on_success, on_failure)
+
+    def describe(self, design: Design, on_success: Callable[[Facts], None], on_failure: OnFailure) -> None:
+        """As it now stands, with its unsaved edits."""
+        result, changes = EditedResult(design.path, design.project), design.changes
+
+        def finish(facts: Facts) -> None:
+            if design.changes == changes:
+                design.learn(facts)
+            on_success(facts)
+
+        self.start(
+            "Checking the layout", lambda solver: solver.ask("describe", result.as_file(solver)), finish, on_failure
+        )
+
+    def read_again(self) -> None:
+        """Those that could not be read, as before the solver was set up."""
+        for design in self.designs:
+            design.fault = ""
+        self.follow()
+
+    @pyqtSlot()
+    def follow(self) -> None:
+        """Tell the views, and have the next design described that needs it."""
+        self.changed.emit()
+        unknown = [design for design in self.designs if not (design.facts or design.fault or design.is_lost)]
+        if self._describing or not self.is_watched or not unknown:
+            return
+        design = min(unknown, key=lambda design: design is not self.designs.current)
+        changes, self._describing = design.changes, True
+
+        def finish(failure: object) -> None:
+            if isinstance(failure, PluginError) and design.changes == changes:
+                design.learn(None, str(failure))
+            self._describing = False
+            self.follow()
+
+        try:
+            self.describe(design, finish, finish)
+        except (PluginError, OSError) as error:
+            finish(plain(error))
+
+    def _follow_layer(self, layer: QgsMapLayer | None) -> None:
+        if layer is not None and self.designs.of(layer) is None:
+            self.designs.refresh()  # it may just have been added
+        if (design := self.designs.of(layer)) and design is not self.designs.current:
+            self.designs.choose(design, show=False)
+
+    @pyqtSlot(object)
+    def _follow_selection(self, layer: QgsVectorLayer) -> None:
+        if self.designs.of(layer) is self.designs.current and "beam_id" in layer.fields().names():
+            named = (feature["beam_id"] for feature in layer.getSelectedFeatures())
+            self.pick({beam for beam in named if isinstance(beam, int)})

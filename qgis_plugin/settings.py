@@ -1,0 +1,71 @@
+"""A layout's settings as the dialogs label them. `facts` is the solver's description of a layout."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import Any
+
+from .options import OPTIONS, PLAN_OPTIONS, Option, in_plugin_terms
+from .wording import beams_named, east_or_west
+
+_ALWAYS_SHOWN = ("LONGITUDE", "REFLECTORS", "MIN_RADIUS", "POINTING_ERROR", "METHOD", "SEED")
+# Defaults that a dialog leaves unset, and a result file spells out.
+_UNSET = {"KAPPA": math.sqrt(3), "MERGE_PROBABILITIES": [0.2, 0.7, 0.1]}
+
+
+def solve_values(facts: dict[str, Any]) -> dict[str, Any]:
+    """By parameter, as the dialog would be filled in to solve it again."""
+    values = {option.name: facts["options"].get(option.key) for option in OPTIONS}
+    values |= {name: None for name, default in _UNSET.items() if values[name] == default}
+    shares = values["MERGE_PROBABILITIES"]
+    return values | {
+        "LONGITUDE": east_or_west(values["LONGITUDE"]).replace("°", ""),
+        "MERGE_PROBABILITIES": shares and ",".join(map(str, shares)),
+    }
+
+
+def plan_values(facts: dict[str, Any]) -> dict[str, Any]:
+    """Likewise; empty without a plan."""
+    plan = facts["summary"].get("plan")
+    return {option.name: plan["options"][option.key] for option in PLAN_OPTIONS} if plan else {}
+
+
+def input_names(facts: dict[str, Any]) -> list[str]:
+    return [PurePath(name).stem for name in facts["input_files"]] or list(facts["input_layers"])
+
+
+def value_text(option: Option, value: Any) -> str:
+    if value is None:
+        return option.unset
+    return f"{value:.6g}{option.unit}" if isinstance(value, float) else f"{value}{option.unit}"
+
+
+def is_notable(option: Option, value: Any) -> bool:
+    return option.name in _ALWAYS_SHOWN or value != option.default
+
+
+def report_terms(facts: dict[str, Any], title: str) -> dict[str, Any]:
+    """The fields of `beamlayout/_model/terms.py`."""
+    summary = facts["summary"]
+    plan = summary.get("plan") or {"warnings": [], "advice": []}
+    names = input_names(facts)
+    where = ", ".join(f"“{name}”" for name in names) or "this layout's Regions layer"
+    solving = f"In QGIS, choose Lay Out Beams for {where}, and Restore Defaults. Then set these."
+    if summary["locked"]:
+        solving += f" Give this layout as “Start from”, since the search kept {beams_named(summary['locked'], 100)}."
+    return {
+        "title": title or " and ".join(names) or "regions",
+        "texts": {text: in_plugin_terms(text) for text in [*summary["warnings"], *plan["warnings"], *plan["advice"]]},
+        "solving": (solving, _rows(OPTIONS, solve_values(facts))),
+        "planning": (
+            "To plan again in QGIS, choose Plan in the Beam Layouts panel, and Restore Defaults. Then set these.",
+            _rows(PLAN_OPTIONS, plan_values(facts)),
+        ),
+    }
+
+
+def _rows(options: Sequence[Option], values: dict[str, Any]) -> list[tuple[str, str]]:
+    given = [option for option in options if option.name in values and is_notable(option, values[option.name])]
+    return [(option.label, value_text(option, values[option.name])) for option in given]

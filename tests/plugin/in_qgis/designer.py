@@ -1,0 +1,147 @@
+"""What a scenario does in the panel and on the map."""
+
+from qgis.core import QgsApplication, QgsVectorLayer
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+from qgis.utils import iface
+
+from .user import square
+
+# Four squares in a row, each with a beam of its own. A beam conflicts with its neighbours' alone.
+ROW = {"LONGITUDE": "6", "MIN_RADIUS": 0.2, "POINTING_ERROR": 0, "REFLECTORS": 3, "METHOD": "auto", "ITERATIONS": 20}
+
+
+class Designer:
+    def __init__(self, user):
+        self.user = user
+
+    @classmethod
+    def with_a_row(cls, user, **options):
+        rows = [(square(5 * index, 45), name) for index, name in enumerate("abcd")]
+        user.add_memory("Polygon?crs=EPSG:4326&field=name:string", *rows, name="row")
+        assert "4 of 4 regions" in user.run(user.open_dialog(**{**ROW, "WORKERS": 1, **options}))
+        (designer := cls(user)).settle()
+        return designer
+
+    @property
+    def panel(self):
+        return iface.mainWindow().findChild(QDockWidget, "beamlayoutPanel")
+
+    def settle(self):
+        """Wait until the panel has nothing more to do. Returns what it says."""
+
+        def is_idle():
+            QApplication.processEvents()
+            text = self.panel.status.note.text()
+            states = [state for state in self.compared().get("State", []) if state.endswith("…")]
+            return not (QgsApplication.taskManager().count() or text.endswith("…") or states or self.searching)
+
+        self.user.wait(is_idle)
+        return self.panel.status.note.text()
+
+    @property
+    def searching(self):
+        return not self.panel.status.progress.isHidden()
+
+    def press(self, button):
+        assert button.isEnabled()
+        button.click()
+        return self.settle()
+
+    def entries(self, button):
+        button.menu().aboutToShow.emit()
+        return {action.text(): action for action in button.menu().actions() if action.text()}
+
+    def choose(self, button, start):
+        """The one entry of its menu that begins so."""
+        assert button.isEnabled()
+        (action,) = [action for text, action in self.entries(button).items() if text.startswith(start)]
+        assert action.isEnabled()
+        action.trigger()
+        return self.settle()
+
+    def offers(self):
+        return {button.text(): button for button in self.panel.status.offers}
+
+    def compared(self):
+        table = self.panel.comparison
+        return {
+            table.verticalHeaderItem(row).text(): [table.item(row, own).text() for own in range(table.columnCount())]
+            for row in range(table.rowCount())
+        }
+
+    def names(self):
+        return [self.panel.chooser.itemText(index) for index in range(self.panel.chooser.count())]
+
+    def work_on(self, name):
+        """By a click on its column."""
+        table = self.panel.comparison
+        self.panel.tabs.setCurrentWidget(table)
+        table.scrollToItem(item := table.item(0, self.names().index(name)))
+        QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualItemRect(item).center())
+        return self.settle()
+
+    def shown(self):
+        return [group.name().removeprefix("Beam layout: ") for group in self.user.groups() if group.isVisible()]
+
+    def layers(self):
+        """Of the layout that the panel names."""
+        group = self.user.project.layerTreeRoot().findGroup(f"Beam layout: {self.panel.chooser.currentText()}")
+        return {node.name(): node.layer() for node in group.findLayers()}
+
+    def file(self):
+        return self.layers()["Beams"].source().partition("|")[0]
+
+    def beam_of(self):
+        return {row["name"]: row["beam_id"] or None for row in self.layers()["Regions"].getFeatures()}
+
+    def beams(self):
+        """Each one's reflector, radius and lock, as the map has them."""
+        rows = self.layers()["Beams"].getFeatures()
+        return {row["beam_id"]: (row["reflector"], row["radius"], bool(row["locked"])) for row in rows}
+
+    def select(self, *names):
+        regions = self.layers()["Regions"]
+        regions.selectByIds([row.id() for row in regions.getFeatures() if row["name"] in names])
+
+    def give(self, name, to):
+        self.select(name)
+        return self.choose(self.panel.beams.give, to if isinstance(to, str) else f"Beam {to}")
+
+    def on_screen(self, name):
+        (row,) = [row for row in self.layers()["Regions"].getFeatures() if row["name"] == name]
+        canvas = iface.mapCanvas()
+        point = canvas.mapSettings().layerToMapCoordinates(
+            self.layers()["Regions"], row.geometry().pointOnSurface().asPoint()
+        )
+        place = canvas.getCoordinateTransform().transform(point)
+        return QPoint(round(place.x()), round(place.y()))
+
+    def click(self, name, button=Qt.MouseButton.LeftButton, keys=Qt.KeyboardModifier.NoModifier):
+        QTest.mouseClick(iface.mapCanvas().viewport(), button, keys, self.on_screen(name))
+
+    def right_click(self, name):
+        """Returns the entries of the menu that opens."""
+        self.click(name, Qt.MouseButton.RightButton)
+        menu = QApplication.activePopupWidget()
+        menu.hide()
+        return {action.text(): action for action in menu.actions() if action.text()}
+
+    def plan(self, **options):
+        self.panel.plan.click()
+        dialog = self.user.window("Plan Channels and Watts")
+        dialog.options.give(options)
+        dialog.run_button.click()
+        return self.settle()
+
+
+def table_of(path, name):
+    return list(QgsVectorLayer(f"{path}|layername={name}").getFeatures())
+
+
+def set_values(layer, where, **values):
+    """Unsaved."""
+    layer.startEditing()
+    for row in layer.getFeatures(where):
+        assert layer.changeAttributeValues(row.id(), {layer.fields().indexOf(key): values[key] for key in values})
