@@ -23,15 +23,18 @@ def serve(warm: bool) -> None:
     while line := requests.get():
         try:
             with listener.working():
-                from .._desk.requests import answer, warm_up
+                from .._desk.requests import answer
 
                 found = answer(json.loads(line), listener.report)
         except Exception as error:
             emit_error(error)
-            continue
-        emit("done", answer=found)
+        else:
+            emit("done", answer=found)
+        gc.collect()  # commands put that off, but this one runs for hours
         if warm and requests.empty():
             warm = False
             with suppress(Exception):  # the edit that needs it will say what is wrong
+                from .._desk.requests import warm_up
+
                 warm_up()
-            gc.freeze()
+            gc.freeze()  # so that a collection need not walk through the libraries

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..layers.files import is_temporary
-from ..options import OPTIONS, PLAN_OPTIONS
+from ..options import OPTIONS, PLAN_OPTIONS, Option
 from ..settings import input_names, is_notable, plan_values, solve_values, value_text
 from ..wording import counted, watts_text
 from .design import Design, Facts
@@ -16,6 +16,7 @@ class Row(NamedTuple):
     label: str
     cells: list[str]  # by design
     is_setting: bool = False
+    is_heading: bool = False
 
     @property
     def differs(self) -> bool:
@@ -33,14 +34,28 @@ def compared(designs: Sequence[Design]) -> list[Row]:
     rows += [Row(label, [own.get(label, "") for own in scores]) for label in labels]
     rows.append(Row("File", ["temporary" if is_temporary(design.path) else design.path.name for design in designs]))
 
-    settings = [Row("Regions", [" + ".join(input_names(each.facts)) if each.facts else "" for each in designs], True)]
-    for options, values_of, prefix in ((OPTIONS, solve_values, ""), (PLAN_OPTIONS, plan_values, "Plan: ")):
-        values = [values_of(design.facts) if design.facts else {} for design in designs]
-        for option in options:
-            if any(is_notable(option, own[option.name]) for own in values if own):
-                cells = [value_text(option, own[option.name]) if own else "" for own in values]
-                settings.append(Row(prefix + option.label, cells, True))
-    return rows + sorted((row for row in settings if any(row.cells)), key=lambda row: not row.differs)
+    inputs = Row("Regions", [" + ".join(input_names(each.facts)) if each.facts else "" for each in designs], True)
+    for heading, settings in (
+        (
+            "Settings",
+            [inputs, *_settings(OPTIONS, [solve_values(each.facts) if each.facts else {} for each in designs])],
+        ),
+        (
+            "Plan's settings",
+            _settings(PLAN_OPTIONS, [plan_values(each.facts) if each.facts else {} for each in designs]),
+        ),
+    ):
+        if shown := sorted((row for row in settings if any(row.cells)), key=lambda row: not row.differs):
+            rows += [Row(heading, [""] * len(designs), is_heading=True), *shown]
+    return rows
+
+
+def _settings(options: Sequence[Option], values: list[dict[str, Any]]) -> list[Row]:
+    return [
+        Row(option.label, [value_text(option, own[option.name]) if own else "" for own in values], True)
+        for option in options
+        if any(is_notable(option, own[option.name]) for own in values if own)
+    ]
 
 
 def _state(design: Design) -> str:
@@ -60,10 +75,10 @@ def _scores(facts: Facts, objectives: Sequence[str]) -> dict[str, str]:
     return {
         "Served": f"{summary['served']:,} of {summary['regions']:,}",
         "Priority served": _share(summary["priority_served"]) if facts["options"]["priority_field"] else "",
-        "Beams": f"{summary['beams']:,}" + (f" ({locked:,} locked)" if locked else ""),
+        "Beams": f"{summary['beams']:,}" + (f", {locked:,} locked" if locked else ""),
         **{f"{objective} (deg²)": f"{summary[objective]:#.4g}" for objective in objectives},
         "Gap": _gap(summary),
-        "Radii": f"{min(radii):.2f}° to {max(radii):.2f}°",
+        "Radii": f"{min(radii):.2f}–{max(radii):.2f}°",
         "Reflector*": f"{diameter:,.1f} m" if diameter else "",
         **(_plan_scores(summary["plan"]) if "plan" in summary else {}),
     }
@@ -75,16 +90,16 @@ def _share(share: float) -> str:
 
 def _gap(summary: dict[str, Any]) -> str:
     if summary["trivial_bound"] or summary["gap"] is None:
-        return "no useful bound"
-    gap = "proven optimal" if summary["status"] == "optimal" else f"{summary['gap']:.1%}"
-    return f"{gap}, with locks" if summary["locked"] else gap
+        return "no useful bound" if summary["trivial_bound"] else "no bound"
+    gap = "optimal" if summary["status"] == "optimal" else f"{summary['gap']:.1%}"
+    return f"{gap} (locks)" if summary["locked"] else gap
 
 
 def _plan_scores(plan: dict[str, Any]) -> dict[str, str]:
     valid, needed = plan["placed"] is not None, plan["channels_needed"]
     return {
         "Transponders": f"{plan['placed']:,} of {plan['needed']:,}" if valid else f"plan {plan['status']}",
-        "Channels needed": "" if needed is None else f"{needed:,} (band {plan['channels']:,})",
+        "Channels needed": "" if needed is None else f"{needed:,}; has {plan['channels']:,}",
         "Watts*": watts_text(plan["watts"]) if valid else "",
         "Lowest C/I*": "" if plan["lowest_ci"] is None else f"{plan['lowest_ci']:.1f} dB",
     }

@@ -20,6 +20,7 @@ class Version:
     path: Path
     step: str = ""  # the edit that led to it
     facts: Facts | None = None  # None until the solver has described it as it now stands
+    is_stale: bool = False  # whether its tables were edited by hand, which leaves their derived figures behind
 
 
 class Design:
@@ -50,6 +51,10 @@ class Design:
         return not self.is_lost and not (self.facts and self.facts["violations"])
 
     @property
+    def is_stale(self) -> bool:
+        return self.versions[self._position].is_stale
+
+    @property
     def undoable(self) -> str:
         """The step, or nothing."""
         return self.versions[self._position].step if self._position else ""
@@ -72,6 +77,7 @@ class Design:
 
     def outdate(self) -> None:
         self.changes += 1
+        self.versions[self._position].is_stale = True
         self.learn(None)
 
     def require_file(self) -> None:

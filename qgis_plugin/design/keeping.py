@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsProcessingFeedback
@@ -23,6 +24,7 @@ class Saving:
     def __init__(self, design: Design, target: Path, designs: Designs) -> None:
         design.require_no_edits()
         self._design, self._source, self._target, self._changes = design, design.path, target, design.changes
+        self._is_stale = design.is_stale
         # If the target is a step that can be gone back to, that step moves out of the way.
         self._steps = [step for each in designs.holding(target) for step in each.versions if step.path == target]
         self._spare = files.temporary_file(target.name)
@@ -31,12 +33,10 @@ class Saving:
         """With every derived figure up to date, which is possible only for a valid layout."""
         if self._steps and self._target.exists():
             solver.copy(self._target, self._spare)
-        try:
+        if even_if_invalid:
+            copy_of(self._source, self._target, solver, is_stale=self._is_stale)
+        else:
             solver.export(self._source, self._target)
-        except PluginError:
-            if not even_if_invalid:
-                raise
-            solver.copy(self._source, self._target)
 
     def finish(self) -> None:
         for step in self._steps:
@@ -44,6 +44,15 @@ class Saving:
         if self._design.changes != self._changes:
             raise PluginError(f"The layout was edited while {self._target.name} was written. Save it again.")
         self._design.move_to(self._target)
+
+
+def copy_of(source: Path, target: Path, solver: Solver, *, is_stale: bool) -> None:
+    """With its figures brought up to date, if they need that. A layout that breaks the rules is copied as it is."""
+    if is_stale:
+        with suppress(PluginError):
+            solver.export(source, target)
+            return
+    solver.copy(source, target)
 
 
 def keep_with_project(designs: Designs, service: Service, document: QDomDocument) -> tuple[list[Path], list[str]]:

@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMenu
 
 from ..algorithms.parameters import GEOPACKAGES
 from ..design.design import Design
+from ..design.keeping import copy_of
 from ..errors import PluginError
 from ..layers import files
 from ..layers.edits import EditedResult
@@ -83,7 +84,7 @@ class LayoutActions:
         result, copy, name = EditedResult(design.path, design.project), files.temporary_file(), f"{design.name}, copy"
         self._bench.start(
             "Copying the layout",
-            lambda solver: solver.copy(result.as_file(solver), copy),
+            lambda solver: copy_of(result.as_file(solver), copy, solver, is_stale=True),
             lambda _: self._load(copy, name),
             self._results.failed,
         )

@@ -81,7 +81,7 @@ class OptionForm(QWidget):
             for column, widget in enumerate((label, editor), 3 * (index % 2)):
                 widget.setToolTip(f"<p>{html.escape(option.help)}</p>")  # as HTML, it wraps
                 grid.addWidget(widget, index // 2, column)
-            editor.setMinimumWidth(self.fontMetrics().averageCharWidth() * 24)
+            editor.setMinimumWidth(self.fontMetrics().averageCharWidth() * 26)
         grid.setColumnStretch(1, 1)
         grid.setColumnMinimumWidth(2, 10)
         grid.setColumnStretch(4, 1)

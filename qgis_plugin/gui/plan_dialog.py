@@ -23,6 +23,8 @@ class PlanDialog(QDialog):
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.RestoreDefaults | standard.Cancel)
         self.run_button = buttons.addButton("Plan", QDialogButtonBox.ButtonRole.AcceptRole)
+        for button in buttons.buttons():
+            button.setAutoDefault(False)
         self.run_button.setDefault(True)
         buttons.button(standard.RestoreDefaults).clicked.connect(self.options.restore_defaults)
         buttons.accepted.connect(self._run)

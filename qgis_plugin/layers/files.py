@@ -43,7 +43,12 @@ def table_of(layer: QgsMapLayer) -> str:
 
 
 def _parts(layer: QgsMapLayer) -> dict[str, str]:
-    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return _decoded(layer.providerType(), layer.source())
+
+
+@functools.lru_cache(maxsize=1024)
+def _decoded(provider: str, source: str) -> dict[str, str]:
+    return QgsProviderRegistry.instance().decodeUri(provider, source)
 
 
 def point_at(layer: QgsMapLayer, path: Path) -> None:

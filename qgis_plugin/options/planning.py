@@ -13,7 +13,7 @@ PLAN_OPTIONS = (
     Option(
         "DEMAND_FIELD", "Demand field", Kind.FIELD, Section.MAIN,
         "The field of the regions that holds each one's TV channels.",
-        unset="the layout's demand",
+        unset="as in the layout",
     ),
     Option(
         "DEMAND_PER_TRANSPONDER", "Demand per transponder", Kind.NUMBER, Section.MAIN,
@@ -23,7 +23,7 @@ PLAN_OPTIONS = (
     Option(
         "BAND", "Band", Kind.CHOICE, Section.MAIN,
         "The ITU Region whose broadcast band is used. 1: Europe and Africa. 2: the Americas. 3: Asia and Oceania.",
-        unset="by the regions' place", choices=("region1", "region2", "region3"),
+        unset="by location", choices=("region1", "region2", "region3"),
     ),
     Option(
         "CHANNELS", "Channels", Kind.INTEGER, Section.MAIN,

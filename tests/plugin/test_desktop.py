@@ -14,7 +14,8 @@ def desktop(tmp_path_factory, plugin_zip):
 
 
 @pytest.mark.parametrize(
-    "scenario", scenarios("dialog", "runs", "inputs", "results", "steering", "toolbox", "set_up", "platforms")
+    "scenario",
+    scenarios("dialog", "runs", "inputs", "results", "loop", "files", "steering", "toolbox", "set_up", "platforms"),
 )
 def test_in_qgis(desktop, scenario, tmp_path):
     desktop.run(scenario, tmp_path)
@@ -22,16 +23,17 @@ def test_in_qgis(desktop, scenario, tmp_path):
 
 def test_qgis_quits_cleanly_after_a_run(tmp_path, plugin_zip):
     with Desktop(tmp_path, plugin_zip) as desktop:
-        desktop.run("runs.make_a_short_run", tmp_path)
+        warm = desktop.run("runs.make_a_short_run", tmp_path)
         assert desktop.quit() == 0
+        assert has_ended(warm)
 
 
 def test_the_solver_ends_when_qgis_is_killed(tmp_path, plugin_zip):
     with Desktop(tmp_path, plugin_zip) as desktop:
-        solver = desktop.run("runs.start_a_long_run", tmp_path)
-        assert not has_ended(solver, within=0.1)
+        solvers = desktop.run("runs.start_both_solvers", tmp_path)
+        assert [has_ended(solver, within=0.1) for solver in solvers] == [False, False]
         desktop.process.kill()
-        assert has_ended(solver)
+        assert all(map(has_ended, solvers))
 
 
 @pytest.mark.skipif(

@@ -1,5 +1,7 @@
 """The plugin cannot import the solver, so it has a list of the options of its own. These keep it in step."""
 
+import ast
+import re
 from dataclasses import fields
 
 import pytest
@@ -7,10 +9,20 @@ import pytest
 from beamlayout import OptionError
 from beamlayout._cli.solve import solve
 from beamlayout._model.options import ModelOptions, ReadOptions, SearchOptions, flag
-from qgis_plugin.options import LARGEST_INTEGER, OPTIONS, Kind, in_plugin_terms
+from beamlayout._model.payload.options import PlanOptions
+from beamlayout._model.payload.standards import MODCODS
+from qgis_plugin.options import LARGEST_INTEGER, OPTIONS, PLAN_OPTIONS, Kind, in_plugin_terms
+from tests.factories import ROOT
 
-SOLVER = {flag(field.name): (group, field) for group in (ModelOptions, SearchOptions) for field in fields(group)}
-SHARED = [option for option in OPTIONS if option.flag in SOLVER]
+SOLVER = {
+    option: (group, field)
+    for options, groups in ((OPTIONS, (ModelOptions, SearchOptions)), (PLAN_OPTIONS, (PlanOptions,)))
+    for option in options
+    for group in groups
+    for field in fields(group)
+    if field.name == option.key
+}
+SHARED = list(SOLVER)
 NUMBERS = [option for option in SHARED if option.kind in (Kind.INTEGER, Kind.NUMBER)]
 
 
@@ -20,33 +32,52 @@ def name_of(option):
 
 def test_every_option_of_the_command_is_offered():
     left_to_qgis = {flag(field.name) for field in fields(ReadOptions)}
-    about_output = {"--output", "--plot", "--overwrite", "--quiet", "--json", "--events"}
+    about_output = {"--output", "--plot", "--overwrite", "--quiet", "--json", "--events", "--input-layer"}
     flags = {parameter.opts[0] for parameter in solve.params if parameter.opts[0].startswith("--")}
     assert sorted(option.flag for option in OPTIONS) == sorted(flags - left_to_qgis - about_output)
+    assert sorted(option.key for option in PLAN_OPTIONS) == sorted(field.name for field in fields(PlanOptions))
 
 
 @pytest.mark.parametrize("option", SHARED, ids=name_of)
 def test_defaults_and_choices_agree(option):
-    _, field = SOLVER[option.flag]
+    _, field = SOLVER[option]
     assert option.default == field.default or (option.default is None and option.unset)
-    assert "|".join(option.choices) == (field.metadata["metavar"] if "|" in field.metadata["metavar"] else "")
-    assert (option.kind is Kind.INTEGER) == (field.metadata["metavar"] == "N")
+    metavar = "|".join(MODCODS) if option.key == "modcod" else field.metadata["metavar"]
+    assert "|".join(option.choices) == (metavar if "|" in metavar else "")
+    assert (option.kind is Kind.INTEGER) == (field.type in (int, int | None))
     assert (option.kind is Kind.FIELD) == (field.metadata["metavar"] == "FIELD")
 
 
 @pytest.mark.parametrize("option", NUMBERS, ids=name_of)
 def test_ranges_agree(option):
-    group, field = SOLVER[option.flag]
+    group, field = SOLVER[option]
 
     def given(value):
+        if group is PlanOptions:  # some of whose values are refused only together
+            try:
+                return field.metadata["parser"](value)
+            except ValueError as rule:
+                raise OptionError(rule) from None
         frame = "lonlat" if option.unit == "°" else "view"  # whose radii go furthest
         return getattr(group(**group.among({field.name: value, "frame": frame})), field.name)
 
     assert given(option.high) == option.high
     assert given(option.low + min(option.step, 1)) > option.low
+    assert not option.zero_counts or given(0) == 0
     for outside in [option.low - 1, *([option.high + 1] if option.high < LARGEST_INTEGER else [])]:
         with pytest.raises(OptionError):
             given(outside)
+
+
+def test_no_message_that_can_reach_qgis_keeps_a_flag_or_a_command():
+    folders = "_engine", "_model", "_read/regions", "_solvers"
+    files = [file for folder in folders for file in (ROOT / "beamlayout" / folder).rglob("*.py")]
+    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))]
+    docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    texts = [str(node.value) for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]
+    on_a_command_line = re.compile(r"--[a-z]{3}|`(beamlayout|sweep) ")
+    assert sum(bool(on_a_command_line.search(text)) for text in texts) > 50
+    assert [text for text in map(in_plugin_terms, texts) if on_a_command_line.search(text)] == []
 
 
 def test_messages_name_options_by_their_labels():

@@ -38,7 +38,7 @@ def results_of(finished):
     return json.loads(finished.stdout)["results"]
 
 
-def test_solve_then_check(qgis_process, tmp_path):
+def test_solve_check_refit_and_plan(qgis_process, tmp_path):
     output, report = tmp_path / "beams é.gpkg", tmp_path / "report.html"
     options = "LONGITUDE=19.2E", "REFLECTORS=5", "OBJECTIVE=srs", "MAX_RADIUS=0.6", "TIME_LIMIT=2", f"REPORT={report}"
     files = f"INPUT={DATA / 'france.gpkg'}", f"OUTPUT={output}"
@@ -60,6 +60,15 @@ def test_solve_then_check(qgis_process, tmp_path):
     violations = gpd.read_file(faults)
     assert (results["VALID"], results["VIOLATION_COUNT"]) == (False, len(violations))
     assert violations["message"].str.contains("Corse .* names beam 99").any()
+
+    refitted, planned = tmp_path / "refitted.gpkg", tmp_path / "planned.gpkg"
+    results_of(qgis_process("--json", "run", "beamlayout:refit", "--", f"INPUT={output}", f"OUTPUT={refitted}"))
+    assert 99 in set(bl.read_layout(refitted).beams["beam_id"])
+    options = f"INPUT={refitted}", f"OUTPUT={planned}", "MODCOD=QPSK-3/4", "RAIN_MARGIN=0", "TIME_LIMIT=5"
+    results = results_of(qgis_process("--json", "run", "beamlayout:plan", "--", *options))
+    plan = bl.read_layout(planned).summary()["plan"]
+    assert (results["PLACED"], results["WATTS"]) == (plan["placed"], pytest.approx(plan["watts"]))
+    assert (plan["options"]["modcod"], plan["options"]["rain_margin"]) == ("QPSK-3/4", 0)
 
 
 @pytest.mark.parametrize(

@@ -39,6 +39,7 @@ _POINTS_ELSEWHERE = re.compile(
 _DATABASES = (".gpkg", ".sqlite")
 _COUNT_FIRST = 200 * 2**20  # bytes of file from which vertices are counted in batches before any are kept
 _BATCH_BYTES = 50 * 2**20
+_SMALL, _FEW_ROWS = 20 * 2**20, 5000
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class Dataset:
         with self._reading() as caught:
             if self.size > _COUNT_FIRST:
                 self._count_in_batches(layer, where)
-            meta, ids, wkb, columns = self._raw(layer, where=where, max_features=limits.MAX_ROWS + 1)
+            meta, ids, wkb, columns = self._rows(layer, where)
             limits.check_rows(len(ids))
             wkb = np.full(len(ids), None) if wkb is None else wkb
             limits.check_vertices(_fewest_vertices(wkb))
@@ -111,6 +112,14 @@ class Dataset:
     def info(self, layer: str | None = None) -> dict[str, Any]:
         with self._reading():
             return pyogrio.read_info(self.address, layer=layer, **self.options)
+
+    def _rows(self, layer: str | None, where: str | None) -> tuple[Any, ...]:
+        """pyogrio sets memory aside for as many rows as it may read, so a small database is first tried with few."""
+        if self.address.endswith(_DATABASES) and self.size <= _SMALL:
+            found = self._raw(layer, where=where, max_features=_FEW_ROWS)
+            if len(found[1]) < _FEW_ROWS:
+                return found
+        return self._raw(layer, where=where, max_features=limits.MAX_ROWS + 1)
 
     def _raw(self, layer: str | None, **keywords: Any) -> tuple[Any, ...]:
         keywords |= {"return_fids": True, "force_2d": True, "datetime_as_string": True, **self.options}

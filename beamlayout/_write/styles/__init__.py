@@ -11,6 +11,7 @@ from ..._draw.palette import UNSERVED_COLOUR, reflector_colour
 from ..._draw.scales import Class, classes_of
 from ..._model.layout import LayoutData
 from ..._model.payload.plan import TRANSPONDERS
+from ..._model.tables import LABEL_COLUMNS
 from .columns import shown_columns, with_columns
 from .qml import (
     ANYWHERE_INSIDE,
@@ -57,6 +58,12 @@ def style_table(layout: LayoutData) -> pd.DataFrame:
         **({(TRANSPONDERS, TRANSPONDERS): style(None)} if layout.plan else {}),
     }
     columns = shown_columns(layout)
+    names = {
+        "beams": [*layout.beams.columns, *LABEL_COLUMNS],
+        "regions": layout.regions.columns,
+        "conflicts": ["beam_a", "beam_b", *columns["conflicts"]],
+        TRANSPONDERS: layout.plan.transponders.columns if layout.plan else [],
+    }
     first = {"regions": "lowest margin"} if layout.plan else {}
     return pd.DataFrame(
         {
@@ -65,7 +72,7 @@ def style_table(layout: LayoutData) -> pd.DataFrame:
             "f_table_name": table,
             "f_geometry_column": "" if table == TRANSPONDERS else _GEOMETRY_COLUMN,
             "styleName": name,
-            "styleQML": tostring(with_columns(drawn, columns[table]), encoding="unicode"),
+            "styleQML": tostring(with_columns(drawn, names[table], columns[table]), encoding="unicode"),
             "styleSLD": "",
             "useAsDefault": name == first.get(table, table),
             "description": f"beamlayout's style for {name}",

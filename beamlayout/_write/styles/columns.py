@@ -17,6 +17,7 @@ class Shown(NamedTuple):
 
 
 _GAIN, _LEVEL, _EIRP = Shown("dBi, estimate", 1), Shown("dB, estimate", 1), Shown("dBW, estimate", 1)
+_HIDDEN = ("fid", *LABEL_COLUMNS)
 _COLUMNS = {
     **dict.fromkeys((*DISC_COLUMNS, "distance", "required"), Shown("°", 4)),
     **dict.fromkeys(("center_lon", "label_lon"), Shown("°E", 3)),
@@ -49,8 +50,16 @@ def shown_columns(layout: LayoutData) -> dict[str, dict[str, Shown]]:
     return tables
 
 
-def with_columns(style: Element, columns: dict[str, Shown]) -> Element:
-    """An alias is the heading that QGIS shows for a column, and its widget's precision holds in the table too."""
+def with_columns(style: Element, names: Iterable[str], columns: dict[str, Shown]) -> Element:
+    """An alias is the heading that QGIS shows for a column, and its widget's precision holds in the table too.
+
+    `names` are all of the table's, in order: QGIS would move those that have no width to the end.
+    """
+    table = SubElement(SubElement(style, "attributetableconfig"), "columns")
+    for name in ("fid", *filter(str.isprintable, map(str, names))):  # XML cannot hold most control characters
+        heading = f"{name} ({columns[name].unit})" if name in columns else ""
+        width = max(100, 8 * len(heading)) if heading else 300 if name == "regions" else -1
+        SubElement(table, "column", type="field", name=name, width=str(width), hidden=str(int(name in _HIDDEN)))
     aliases, widgets, editable = (SubElement(style, tag) for tag in ("aliases", "fieldConfiguration", "editable"))
     for column, shown in columns.items():
         SubElement(aliases, "alias", field=column, name=f"{column} ({shown.unit})" if shown.unit else "")

@@ -52,7 +52,7 @@ class BeamsPage(QWidget):
         self.table.setRowCount(len(facts["beams"]))
         for row, beam in enumerate(facts["beams"]):
             taken = {beam["reflector"], *(reflector_of[rival] for rival in beam["conflicts"])}
-            free = ", ".join(str(number) for number in range(1, len(colours) + 1) if number not in taken)
+            free = ", ".join(str(number) for number in range(1, len(colours) + 1) if number not in taken) or "none"
             regions = f"{beam['region_count']:,}: {beam['regions']}"
             texts = f"{beam['id']}{' locked' * beam['locked']}", str(beam["reflector"]), free, f"{beam['disc'][2]:.3f}°"
             items = [*map(cell, texts), cell(regions, regions)]

@@ -5,25 +5,32 @@ from __future__ import annotations
 import textwrap
 
 from qgis.PyQt.QtCore import Qt, pyqtSlot
-from qgis.PyQt.QtWidgets import QAbstractItemView
+from qgis.PyQt.QtGui import QFontInfo
+from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidgetItem
 
 from ...design.comparison import compared
 from ..workbench import Workbench
 from .tables import CompactTable, cell
 
 _TIPS = {
-    "Gap": "How far below this layout's score its lower bound lies. No layout that serves as much can beat the bound.",
+    "Gap": "How far below this layout's score its lower bound lies. No layout that serves as much can beat the bound. "
+    "With (locks), that holds among the layouts that keep the beams that were locked.",
+    "Channels needed": "To place every transponder; and the channels that the band has.",
     "Reflector*": "A first-order estimate of the diameter that the smallest beam needs.",
     "Watts*": "A first-order estimate of the radio power of all amplifiers.",
     "Lowest C/I*": "A first-order estimate, from this satellite's other beams.",
 }
-_WIDEST = 16  # characters, of a column
+_WIDEST, _WIDEST_LABEL = 14, 19  # characters
 
 
 class ComparisonTable(CompactTable):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
+        font = self.font()
+        font.setPointSizeF(0.9 * QFontInfo(font).pointSizeF())  # so that three fit beside a laptop's map
+        for part in (self, self.horizontalHeader(), self.verticalHeader()):
+            part.setFont(font)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectColumns)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.itemSelectionChanged.connect(self._choose, Qt.ConnectionType.QueuedConnection)
@@ -41,14 +48,14 @@ class ComparisonTable(CompactTable):
             lines = textwrap.wrap(name := design.name, _WIDEST, max_lines=3, placeholder="…")
             self.setHorizontalHeaderItem(column, cell("\n".join(lines), f"{name}: {design.path}"))
         for index, row in enumerate(rows):
-            self.setVerticalHeaderItem(index, cell(row.label, _TIPS.get(row.label, "")))
+            label = row.label if len(row.label) <= _WIDEST_LABEL else f"{row.label[: _WIDEST_LABEL - 2]}…"
+            self.setVerticalHeaderItem(
+                index, self._styled(cell(label, _TIPS.get(row.label, row.label)), row.is_heading)
+            )
             for column, text in enumerate(row.cells):
-                self.setItem(index, column, item := cell(text, text))
-                font = item.font()
-                font.setBold(row.is_setting and row.differs)
-                item.setFont(font)
+                self.setItem(index, column, self._styled(cell(text, text), row.is_setting and row.differs))
         self.resizeColumnsToContents()
-        widest = self.fontMetrics().averageCharWidth() * (_WIDEST + 2)
+        widest = self.fontMetrics().averageCharWidth() * (_WIDEST + 3)
         for column, design in enumerate(designs):
             self.setColumnWidth(column, min(self.columnWidth(column), widest))
             if design is self._bench.designs.current:
@@ -56,6 +63,12 @@ class ComparisonTable(CompactTable):
                 self.scrollTo(self.model().index(0, column))
         self.verticalScrollBar().setValue(scrolled)
         self.blockSignals(False)
+
+    def _styled(self, item: QTableWidgetItem, bold: bool) -> QTableWidgetItem:
+        font = self.font()
+        font.setBold(bold)
+        item.setFont(font)
+        return item
 
     @pyqtSlot()
     def _choose(self) -> None:

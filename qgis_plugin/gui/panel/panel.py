@@ -32,7 +32,6 @@ class Panel(QgsDockWidget):
         self.chooser.setToolTip("<p>The layout that every command acts on. Choosing one hides the others.</p>")
         self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.styles.setToolTip("What the regions' colours show.")
-        self.styles.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.layouts = menu_button("Layout", "Make, add, copy, rename, check or remove a layout.", layouts.fill)
         self.on_map = button(
             "Edit on Map",
@@ -83,13 +82,18 @@ class Panel(QgsDockWidget):
 
     def _arrange(self) -> None:
         first, second = QHBoxLayout(), QHBoxLayout()
-        for widget in (QLabel("Working on"), self.chooser, self.styles, self.layouts):
+        for widget in (QLabel("Working on"), self.chooser, self.layouts):
             first.addWidget(widget, int(widget is self.chooser))
         for widget in (self.on_map, self.undo, self.redo, self.solve_rest, self.plan):
             second.addWidget(widget)
         second.addStretch()
         second.addWidget(self.export)
         second.setSpacing(3)
+        self._styles_row = QWidget()
+        third = QHBoxLayout(self._styles_row)
+        third.setContentsMargins(0, 0, 0, 0)
+        third.addWidget(QLabel("The map shows"))
+        third.addWidget(self.styles, 1)
         self.setWidget(content := QWidget())
         layout = QVBoxLayout(content)
         layout.setContentsMargins(4, 4, 4, 0)
@@ -97,6 +101,7 @@ class Panel(QgsDockWidget):
         layout.addLayout(first)
         layout.addLayout(second)
         layout.addWidget(self.status)
+        layout.addWidget(self._styles_row)
         layout.addWidget(self.tabs, 1)
 
     @pyqtSlot()
@@ -106,7 +111,7 @@ class Panel(QgsDockWidget):
         regions = self._bench.layer("regions")
         styles = [] if regions is None else regions.styleManager().styles()
         _offer(self.styles, styles, styles.index(regions.styleManager().currentStyle()) if regions is not None else -1)
-        self.styles.setVisible(len(styles) > 1)
+        self._styles_row.setVisible(len(styles) > 1)
 
         idle = design is not None and not self._editing.is_busy
         usable = design is not None and not design.is_lost

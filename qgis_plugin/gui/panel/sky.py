@@ -142,7 +142,7 @@ class Sky(QWidget):
                 font.setUnderline(beam["locked"])
                 painter.setFont(font)
                 box = QRectF(0, 0, 80, 20)
-                box.moveCenter(to_screen.map(QPointF(*beam["spot"])))
+                box.moveCenter(to_screen.map(QPointF(*(beam["disc"][:2] if self.reflector else beam["spot"]))))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(beam["id"]))
         font.setUnderline(False)
         painter.setFont(font)

@@ -45,7 +45,7 @@ class Status(QWidget):
         room.setWidgetResizable(True)
         room.setFrameShape(QFrame.Shape.NoFrame)
         room.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        room.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 14)
+        room.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 20)
         self._row = QHBoxLayout()
         self._row.addWidget(self.progress, 1000)
         self._row.addStretch(1)
@@ -60,6 +60,7 @@ class Status(QWidget):
         editing.busy_changed.connect(self._follow_search)
         bench.changed.connect(self.refresh)
         bench.picked.connect(self._mark)
+        bench.designs.selection_changed.connect(self._drop_clash)
         canvas.destinationCrsChanged.connect(self._mark)
         canvas.layersChanged.connect(self._mark)
         self._follow_search()
@@ -97,6 +98,13 @@ class Status(QWidget):
         for offer in self.offers:
             self._row.addWidget(offer)
         self._mark()
+
+    @pyqtSlot()
+    def _drop_clash(self) -> None:
+        """It was about other regions."""
+        if self._outcome and self._outcome.clash:
+            self._outcome = None
+            self.refresh()
 
     def _standing(self, design: Design | None) -> Outcome:
         if design is None:

@@ -1,19 +1,19 @@
 """The toolbar button and its dialog."""
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsSettings
+from qgis.core import Qgis, QgsApplication, QgsSettings
 from qgis.PyQt.QtCore import QItemSelectionModel
 from qgis.PyQt.QtGui import QFont, QFontInfo
 from qgis.PyQt.QtWidgets import QMessageBox
 from qgis.utils import iface
 
 from .drawing import drawn_labels, drawn_symbols
-from .user import PLUGIN, QUICK, column
+from .user import PLUGIN, QUICK, column, square
 
 
 def test_the_sample_on_the_defaults_gives_styled_beams(user):
     dialog = user.open_dialog()
-    assert "no polygon layer" in dialog.note.text()
+    assert "no layer of regions" in dialog.note.text()
     dialog.regions.sample.click()
     (france,) = dialog.regions.layers()
     before = [(row.attributes(), row.geometry().asWkb()) for row in france.getFeatures()]
@@ -28,6 +28,8 @@ def test_the_sample_on_the_defaults_gives_styled_beams(user):
     assert "gap" in message
     assert "temporary file" in message
     assert conflicts.featureCount() > 0
+    assert user.message_level() == Qgis.MessageLevel.Success
+    assert max(column(beams, "reflector_diameter")) < 3
 
     colours = {(beam["reflector"], symbol.color().name()) for beam, symbol in drawn_symbols(beams)}
     assert len(colours) == len(dict(colours)) == len({colour for _, colour in colours}) == 4
@@ -39,7 +41,7 @@ def test_the_sample_on_the_defaults_gives_styled_beams(user):
     assert weights == [{QFont.Weight.Bold}, {QFont.Weight.Normal}]
     assert "Bretagne" in drawn_labels(regions)
     assert [(row.attributes(), row.geometry().asWkb()) for row in france.getFeatures()] == before
-    assert not user.children()
+    assert not user.searches()
 
 
 def test_several_selected_layers_and_their_selections(user):
@@ -62,14 +64,14 @@ def test_several_selected_layers_and_their_selections(user):
 
 
 def test_nothing_to_serve_is_said_plainly(user):
-    assert "no polygon layer" in user.run(user.open_dialog())
+    assert "no layer of regions" in user.run(user.open_dialog())
     user.add_squares("a")
     user.add_squares("b")
     user.project.removeAllMapLayers()
     user.add_memory("Polygon?crs=EPSG:4326", name="empty")
-    user.add_memory("Point?crs=EPSG:4326", ["Point(1 45)"], name="<b>towns")
+    user.add_memory("None?field=name:string", name="<b>towns")
     dialog = user.open_dialog()
-    assert dialog.note.text().startswith("“<b>towns” has no polygons")
+    assert dialog.note.text().startswith("“<b>towns” has no shapes")
     assert user.run(dialog).startswith("“empty” has no features")
     dialog.regions.tick([])
     assert user.run(dialog).startswith("Tick the layers")
@@ -87,7 +89,7 @@ def test_values_are_remembered_and_can_be_reset(user):
     chosen = {"LONGITUDE": "nowhere", "MAX_RADIUS": 0.45, "GROUP_BY": "name", "OBJECTIVE": "srs", "SEED": 100}
     dialog = user.open_dialog()
     defaults = dialog.options.values()
-    assert "“Satellite longitude” must be" in user.run(user.open_dialog(**chosen))
+    assert "“Satellite longitude” must be" in user.run(user.open_dialog(**chosen, LOCK="3"))
 
     qgis.utils.reloadPlugin(PLUGIN)
     dialog = user.open_dialog()
@@ -100,6 +102,55 @@ def test_values_are_remembered_and_can_be_reset(user):
     QgsSettings().setValue("beamlayout/options", '{"REFLECTORS": "many", "METHOD": "gone"}')
     qgis.utils.reloadPlugin(PLUGIN)
     assert user.open_dialog().options.values() == defaults
+
+
+def test_an_antenna_is_a_preset_or_custom(user):
+    dialog = user.open_dialog()
+    presets = dialog.antenna.presets
+
+    def antenna(chosen=None):
+        if chosen:
+            presets.setCurrentText(chosen)
+            presets.activated.emit(presets.currentIndex())
+        values = dialog.options.values()
+        return presets.currentText(), values["MIN_RADIUS"], values["POINTING_ERROR"], values["REFLECTOR_DIAMETER"]
+
+    assert antenna() == ("ITU planning", 0.3, 0.1, None)
+    dialog.options.give({"REFLECTOR_DIAMETER": 2.5})
+    assert (presets.currentText(), "reflector up to 2.5 m" in dialog.antenna.meaning.text()) == ("Custom", True)
+    assert antenna("The paper's ideal") == ("The paper's ideal", 0, 0, None)
+    assert antenna("Custom") == ("Custom", 0.3, 0.1, 2.5)
+    assert dialog.options.editors["POINTING_ERROR"].isVisible()
+    dialog.defaults_button.click()
+    assert antenna() == ("ITU planning", 0.3, 0.1, None)
+    solve = QgsApplication.processingRegistry().algorithmById("beamlayout:solve")
+    assert [solve.parameterDefinition(name).defaultValue() for name in ("MIN_RADIUS", "POINTING_ERROR")] == [0, 0]
+
+
+def test_what_was_set_for_far_regions_does_not_spoil_the_next(user):
+    user.add_memory("Polygon?crs=EPSG:4326", [square(-100, 40)], name="far")
+    assert "1 of 1" in user.run(user.open_dialog(LONGITUDE="101W", MIN_ELEVATION=40, **QUICK))
+    dialog = user.open_dialog()
+    assert dialog.options.values()["LONGITUDE"] == "101W"
+    dialog.regions.sample.click()
+    assert "22 of 22" in user.run(dialog)
+
+    user.open_dialog(LONGITUDE="30W")
+    user.add_squares("a")
+    assert user.open_dialog().options.values()["LONGITUDE"] == "30W"
+    user.add_memory("Polygon?crs=EPSG:3857", [square(9e6, 2e6, 1e5)], name="India")
+    assert "The longitude 30W was cleared" in user.open_dialog().note.text()
+    assert "1 of 1" in user.run(dialog)
+
+
+def test_only_what_goes_without_turns_the_bar_yellow(user):
+    bow_tie = "Polygon((4 45, 5 46, 5 45, 4 46, 4 45))"
+    user.add_memory("Polygon?crs=EPSG:4326&field=title:string", (bow_tie, "Tie"), (square(5, 20, 20), "Vast"))
+    assert ".gpkg" not in user.run(user.open_dialog(**QUICK))
+    assert (user.message_level(), "Details…" in user.message_buttons()) == (Qgis.MessageLevel.Info, True)
+    message = user.run(user.open_dialog(MAX_RADIUS=0.5))
+    assert user.message_level() == Qgis.MessageLevel.Warning
+    assert ". 1 region too large for “Largest radius” 0.5: Vast." in message.partition("deg²")[2][:80]
 
 
 def test_an_earlier_layout_is_replaced_only_after_asking(user):

@@ -4,12 +4,12 @@ from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRenderCont
 from qgis.PyQt.QtCore import QSize
 
 
-def drawn_labels(layer, aspect=lambda label: label.labelText):
+def drawn_labels(layer, aspect=lambda label: label.labelText, size=2000):
     settings = QgsMapSettings()
     settings.setLayers([layer])
     settings.setDestinationCrs(layer.crs())
     settings.setExtent(layer.extent().scaled(1.5))
-    settings.setOutputSize(QSize(2000, 2000))
+    settings.setOutputSize(QSize(size, size))
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()

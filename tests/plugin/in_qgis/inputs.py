@@ -7,7 +7,8 @@ import shutil
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QVariant
 
-from .user import column, feature, square
+from .designer import Designer
+from .user import QUICK, column, feature, square
 
 
 def test_filter_unsaved_edits_and_virtual_fields_count(user):
@@ -61,8 +62,15 @@ def test_a_layer_without_a_crs_is_not_guessed_at(user):
     assert "--" not in message
 
 
-def test_points_are_refused(user):
-    assert "has no polygons" in user.refusal(user.add_memory("Point?crs=EPSG:4326", ["Point(1 45)"]))
+def test_points_and_lines_are_regions(user):
+    towns = user.add_memory("Point?crs=EPSG:4326&field=name:string", ["Point(1 45)", "a"], ["Point(9 45)", "b"])
+    assert "Give “Largest reflector”, “Smallest radius” or “Pointing error”" in user.refusal(towns)
+    assert "2 of 2 regions served by 2 beams" in user.run(user.open_dialog(**QUICK))
+    (me := Designer(user)).settle()
+    me.press(me.panel.on_map)
+    me.click("a")
+    assert "by 1 beam" in me.choose(me.panel.beams.give, f"Beam {me.beam_of()['b']}")
+    assert user.solve(user.add_memory("LineString?crs=EPSG:4326", ["LineString(1 45, 2 46)"]))[0]["SERVED"] == 1
 
 
 def test_no_file_but_a_closed_result_is_replaced(user):

@@ -1,11 +1,13 @@
 """A result in the project: its styles, its check, its report and saving it."""
 
+import re
 from pathlib import Path
 
-from qgis.core import NULL, QgsGeometry, QgsVectorLayer
+import processing
+from qgis.core import NULL, QgsApplication, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QDialogButtonBox, QLineEdit, QPlainTextEdit
+from qgis.PyQt.QtWidgets import QPlainTextEdit
 
 from .drawing import drawn_labels, drawn_symbols
 from .user import QUICK, column, square
@@ -47,11 +49,46 @@ def test_names_stay_text_and_unserved_regions_are_hatched(user):
         assert regions.attributeAliases()["min_gain"] == "min_gain (dBi, estimate)"
 
 
+def test_tables_have_units_and_useful_digits(user):
+    outputs, _ = user.solve(user.add_squares("a", "b"))
+    planned = processing.run("beamlayout:plan", {"INPUT": outputs["BEAMS"], "OUTPUT": "TEMPORARY_OUTPUT"})
+    for table in ("BEAMS", "REGIONS", "TRANSPONDERS"):
+        layer = QgsVectorLayer(planned[table])
+        row, shown = next(layer.getFeatures()), {}
+        for index, field in enumerate(layer.fields()):
+            setup = layer.editorWidgetSetup(index)
+            formatter = QgsApplication.fieldFormatterRegistry().fieldFormatter(setup.type())
+            if isinstance(row[index], float) and field.name() != "demand":
+                shown[field.displayName()] = formatter.representValue(layer, index, setup.config(), None, row[index])
+        assert shown
+        assert all(re.fullmatch(r"\w+ \(.+\) (-?[\d,]+\.\d{1,4}|inf)", " ".join(pair)) for pair in shown.items()), shown
+        assert [
+            column.name for column in layer.attributeTableConfig().columns() if column.name
+        ] == layer.fields().names()
+
+
+def test_every_beam_has_its_label_and_a_group_has_one(user):
+    rows = [(square(0, 0, 10), "wide"), (square(4.5, 4.5), "core"), (square(4.9, 5.6, 0.1), "tiny")]
+    rows += [(square(12 + 2 * index, 0), "row") for index in range(3)]
+    layer = user.add_memory("Polygon?crs=EPSG:4326&field=name:string", *rows)
+    outputs, regions = user.solve(layer, GROUP_BY="name", METHOD="auto", ITERATIONS=20)
+    beams = QgsVectorLayer(outputs["BEAMS"])
+    labels = dict(drawn_labels(beams, lambda label: (label.featureId, label.labelRect.center().asWkt()), size=200))
+    assert len(labels) == beams.featureCount() == 4
+    for beam in beams.getFeatures():
+        holding = [
+            other for other in beams.getFeatures() if other.geometry().contains(QgsGeometry.fromWkt(labels[beam.id()]))
+        ]
+        assert min(holding, key=lambda other: other["radius"]).id() == beam.id()
+    names = [name for _, name in drawn_labels(regions, lambda label: (label.featureId, label.labelText))]
+    assert sorted(names) == ["core", "row", "tiny", "wide"]
+
+
 def test_check_sees_edits_whether_saved_or_not(user):
     user.choose("Check Layout")
     assert "no beam layout" in user.message()
     user.add_squares("a", "b", "c")
-    user.run(user.open_dialog(MIN_RADIUS=0.2, MAX_RADIUS=0.2, **QUICK))
+    user.run(user.open_dialog(MIN_RADIUS=0.2, MAX_RADIUS=0.2, POINTING_ERROR=0, **QUICK))
     conflicts, beams, regions = user.result().values()
     pair = next(conflicts.getFeatures())
     by_id = {beam["beam_id"]: beam for beam in beams.getFeatures()}
@@ -101,11 +138,7 @@ def test_report_and_save_as(user):
     (report,) = browser.opened
     assert "There" in Path(report).read_text(encoding="utf-8")
 
-    def name_it(chooser):
-        chooser.findChild(QLineEdit, "fileNameEdit").setText(str(user.folder / "kept"))
-        chooser.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Save).click()
-
-    user.answer(name_it)
+    user.save_as(user.folder / "kept")
     user.choose("Save Layout As…")
     assert "Saved as" in user.settled_message()
     assert all(layer.source().startswith(str(user.folder / "kept.gpkg")) for layer in user.result().values())

@@ -6,12 +6,21 @@ import signal
 import qgis.utils
 from qgis.core import QgsApplication
 
+from .designer import Designer
 from .user import ENDLESS, PLUGIN, QUICK
 
 
 def make_a_short_run(user):
-    user.add_squares("a")
-    assert "1 of 1 region served" in user.run(user.open_dialog(**QUICK))
+    """Returns the warm solver's process id, with the map tool in use."""
+    me = Designer.with_a_row(user)
+    me.press(me.panel.on_map)
+    me.click("a")
+    (warm,) = user.children()
+    return warm
+
+
+def start_both_solvers(user):
+    return make_a_short_run(user), start_a_long_run(user)
 
 
 def start_a_long_run(user):
@@ -22,7 +31,7 @@ def start_a_long_run(user):
     dialog.run_button.click()
     user.wait(lambda: dialog.note.text().startswith("Best so far") or dialog.progress.isHidden())
     assert "of 94 regions served" in dialog.note.text()
-    (solver,) = user.children()
+    (solver,) = user.searches()
     return solver
 
 
@@ -33,7 +42,7 @@ def test_stop_keeps_the_best_layout(user):
     dialog.stop_button.click()
     assert "The search was stopped" in user.outcome(dialog)
     assert user.result()["Beams"].featureCount() > 0
-    assert not user.children()
+    assert not user.searches()
 
 
 def test_cancel_discards_it(user):

@@ -15,6 +15,7 @@ from qgis.core import (
 )
 from qgis.utils import iface
 
+from .designer import Designer
 from .drawing import drawn_labels
 from .user import QUICK, column
 
@@ -40,6 +41,20 @@ def test_the_toolbox_dialog_loads_a_styled_group(user):
     assert shown == [("Conflicts", False), ("Beams", True), ("Regions", True)]
     assert len(user.project.layerTreeRoot().findLayers()) == 4
     assert len(drawn_labels(user.result()["Beams"])) == outputs["BEAM_COUNT"]
+
+
+def test_the_toolbox_loads_a_plan_as_styled_layers_that_the_panel_lists(user):
+    me = Designer.with_a_row(user)
+    dialog = processing.createAlgorithmDialog("beamlayout:plan", {"INPUT": me.layers()["Beams"].id(), "DISH": 0.8})
+    dialog.show()
+    dialog.runButton().click()
+    outputs = user.wait(dialog.results)
+    dialog.close()
+    me.settle()
+    assert (outputs["PLACED"], me.shown(), me.panel.chooser.currentText()) == (4, ["row, planned"], "row, planned")
+    assert list(me.layers()) == ["Conflicts", "Beams", "Regions", "Transponders"]
+    assert me.layers()["Regions"].styleManager().currentStyle() == "lowest margin"
+    assert (me.compared()["Dish"], me.compared()["Band"]) == (["", "0.8 m"], ["", "region1"])
 
 
 def test_batch_mode_solves_each_row(user):

@@ -179,19 +179,20 @@ class User:
         )
         return outputs, QgsVectorLayer(outputs["REGIONS"])
 
-    def refusal(self, layer, **parameters):
+    def refusal(self, layer, algorithm="solve", **parameters):
+        given = {"INPUT": layer, "OUTPUT": "TEMPORARY_OUTPUT", **(QUICK if algorithm == "solve" else {}), **parameters}
         try:
-            self.solve(layer, **parameters)
+            processing.run(f"beamlayout:{algorithm}", given)
         except QgsProcessingException as error:
             message = str(error)
         else:
-            raise AssertionError("it was solved")
+            raise AssertionError("it was not refused")
         assert "Traceback" not in message
         return message
 
     def searches(self):
         """The `children` but for the one that is kept warm for edits."""
-        return [child for child in self.children() if b"--warm" not in Path(f"/proc/{child}/cmdline").read_bytes()]
+        return [child for child in self.children() if b"--warm" not in command_of(child)]
 
     def children(self):
         """The ids of the processes that QGIS has started, and that still run."""
@@ -202,6 +203,12 @@ class User:
                 if int(parent) == os.getpid() and state != "Z":
                     found.append(int(stat.parent.name))
         return found
+
+
+def command_of(pid):
+    with suppress(OSError):  # it has just ended
+        return Path(f"/proc/{pid}/cmdline").read_bytes()
+    return b""
 
 
 def square(x, y, size=1):

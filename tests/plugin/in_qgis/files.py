@@ -1,0 +1,127 @@
+"""A design's files: saving it, saving the project, exports, and a file that is lost."""
+
+import os
+import re
+from pathlib import Path
+
+from qgis.core import Qgis, QgsVectorLayer
+from qgis.utils import iface
+
+from .designer import Designer, set_values, table_of
+
+
+def test_save_as_brings_every_figure_up_to_date(user):
+    me = Designer.with_a_row(user)
+    of = me.beam_of()
+    me.give("c", of["a"])  # whose beam now covers b too
+    layers = me.layers()
+    set_values(layers["Regions"], "name = 'b'", beam_id=of["a"], reflector=me.beams()[of["a"]][0])
+    layers["Beams"].startEditing()
+    layers["Beams"].deleteFeatures([row.id() for row in layers["Beams"].getFeatures(f"beam_id = {of['b']}")])
+    user.choose("Save Layout As…")
+    assert "unsaved edits" in user.message()
+    assert layers["Beams"].commitChanges()
+    assert layers["Regions"].commitChanges()
+    user.save_as(user.folder / "kept")
+    user.choose("Save Layout As…")
+    assert "Saved as" in user.settled_message()
+
+    assert me.file() == str(user.folder / "kept.gpkg")
+    beams = {row["beam_id"]: row for row in layers["Beams"].getFeatures()}
+    assert beams[of["a"]]["regions"] == "a, b, c"
+    assert all(row["min_gain"] <= beams[row["beam_id"]]["peak_gain"] for row in layers["Regions"].getFeatures())
+    assert {row[end] for row in layers["Conflicts"].getFeatures() for end in ("beam_a", "beam_b")} == set(beams)
+
+
+def test_saving_over_the_first_file_keeps_the_way_back(user):
+    me = Designer.with_a_row(user)
+    of, file = me.beam_of(), user.folder / "mine.gpkg"
+    user.save_as(file)
+    me.choose(me.panel.export, "Save Layout As")
+    me.give("a", "No Beam")
+    assert len(table_of(file, "beams")) == 4
+    user.save_as(file, replace=True)
+    me.choose(me.panel.export, "Save Layout As")
+    assert (me.file(), len(table_of(file, "beams"))) == (str(file), 3)
+    me.press(me.panel.undo)
+    assert me.beam_of() == of
+
+
+def test_a_project_keeps_one_file_for_each_layout_however_often_it_is_saved(user):
+    me = Designer.with_a_row(user)
+    of, project, kept = me.beam_of(), user.folder / "p.qgz", user.folder / "p_layouts/row.gpkg"
+    kept.parent.mkdir()
+    kept.write_text("not ours")
+    for name in "abc":
+        me.give(name, "No Beam")
+        assert user.project.isDirty()
+        assert user.project.write(str(project))
+    assert sorted(file.name for file in kept.parent.glob("*.gpkg")) == ["row-2.gpkg", "row.gpkg"]
+    assert (kept.read_text(), len(table_of(me.file(), "beams"))) == ("not ours", 1)
+    for _ in "abc":
+        me.press(me.panel.undo)
+    assert me.beam_of() == of
+
+    set_values(regions := me.layers()["Regions"], "name = 'a'", beam_id=99)
+    assert user.project.write()
+    assert "saved without 1 temporary layout" in user.message()
+    assert (user.message_level(), regions.isModified()) == (Qgis.MessageLevel.Critical, True)
+    assert regions.commitChanges()
+    assert user.project.write()
+    assert iface.addProject(str(project))
+    assert "violations" in me.settle()
+    assert me.beam_of()["a"] == 99
+
+
+def test_a_lost_file_gets_no_other_layouts_verdict(user):
+    me = Designer.with_a_row(user)
+    me.choose(me.panel.layouts, "Duplicate")
+    project = user.folder / "p.qgs"
+    assert user.project.write(str(project))
+    file, regions = Path(me.file()), me.layers()["Regions"]
+    alone = user.add(QgsVectorLayer(f"{user.folder / 'p_layouts/row.gpkg'}|layername=regions", "alone"))
+    alone.setDataSource(f"{user.folder / 'gone.gpkg'}|layername=regions", "alone", "ogr")
+    user.choose("Check Layout")
+    assert user.message().startswith("The file of “alone” is lost")
+
+    file.rename(away := user.folder / "away")
+    iface.setActiveLayer(regions)
+    user.choose("Check Layout")
+    assert user.message().startswith("The file of “row, copy” is lost")
+    assert me.compared()["State"] == ["", "file lost"]
+    assert not user.menu_actions()["Open Report"].isEnabled()
+    assert "is lost" in user.refusal(regions, algorithm="check")
+    away.rename(file)
+    user.choose("Check Layout")
+    assert user.settled_message().startswith("row, copy: The layout is valid.")
+
+
+def test_exports_come_from_the_panel_in_its_terms(user):
+    rows = [("Polygon((0 45, 1 45, 1 46, 0 45))", "Paris, TX"), ("Polygon((1 45, 2 45, 2 46, 1 45))", "Rome, GA")]
+    user.add_memory("Polygon?crs=EPSG:4326&field=town:string", *rows, ("Polygon((9 20, 30 20, 30 40, 9 20))", "Vast"))
+    user.run(user.open_dialog(MAX_RADIUS=0.5, ITERATIONS=5, WORKERS=1))
+    (me := Designer(user)).settle()
+    assert not me.entries(me.panel.export)["Transponders (CSV)…"].isEnabled()
+    me.select()
+    me.panel.beams.table.selectRow(0)
+    me.press(me.panel.beams.lock)
+    me.press(me.panel.solve_rest)
+    me.plan(CHANNELS=1, DEMAND_PER_TRANSPONDER=1)
+
+    def exported(entry, name):
+        user.save_as(user.folder / Path(name).stem)
+        me.choose(me.panel.export, entry)
+        assert f"Wrote {user.folder / name}." in user.settled_message()
+        return (user.folder / name).read_text(encoding="utf-8")
+
+    assert "[COHeader]" in exported("Gain Contours", "a.gxt")
+    assert "Serves Paris, TX; Rome, GA" in exported("Google Earth", "a.kml")
+    assert "polarisation" in exported("Transponders", "a.csv")
+    page = exported("Report", "a.html")
+    text = " ".join(re.sub(r"<style>.*</style>|<script>.*</script>|<[^>]*>", " ", page, flags=re.DOTALL).split())
+    assert "Beam layout: scratch (2), planned" in text
+    assert "Paris, TX; Rome, GA" in text
+    assert "too large for “Largest radius” 0.5" in text
+    assert "What would place every transponder: “Channels” 2" in text
+    assert re.search("Lay Out Beams for “scratch”.* kept beam 1.* Largest radius 0.5° .* Iterations 5", text)
+    assert not re.findall(rf"--\w+|\.gpkg|beamlayout (solve|plan)|{re.escape(os.sep)}tmp", text)
