@@ -101,7 +101,9 @@ class Desktop(QObject):
 
     @pyqtSlot()
     def _reopened(self) -> None:
-        if chosen_layer(self._bench.designs.project) is not None:
+        self._bench.designs.refresh()
+        if design := self._bench.designs.of(chosen_layer(self._bench.designs.project)):
+            self._bench.activate(design)
             self._panel.setUserVisible(True)
 
     def _set_up(self, reason: str | None = None, *, then_run: bool = False) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
@@ -18,6 +18,7 @@ from ..layers.files import is_lost, lost, path_of, table_of
 from ..solver.commands import Solver, solver_session
 from ..solver.environment import solver_python
 from ..solver.service import Service
+from .active_layer import ActiveLayer
 from .jobs import Job, OnFailure
 
 
@@ -35,7 +36,7 @@ class Workbench(QObject):
         self._describing = False
         self.designs.changed.connect(self.follow)
         self.designs.selection_changed.connect(self._follow_selection)
-        iface.currentLayerChanged.connect(self._follow_layer)
+        self._active = ActiveLayer(iface, self.designs)
 
     @property
     def facts(self) -> Facts | None:
@@ -43,10 +44,11 @@ class Workbench(QObject):
 
     def target(self) -> Design:
         """The design that a command acts on. A lost layer is not passed over for another layout."""
+        self._active.settle()
         self.designs.refresh()
         layer, design = self.iface.activeLayer(), self.designs.current
-        if layer is not None and is_lost(layer) and self.designs.of(layer) is None:
-            raise lost(layer.name(), path_of(layer))
+        if layer is not None and is_lost(layer):
+            raise lost(own.name if (own := self.designs.of(layer)) else layer.name(), path_of(layer))
         if design is None:
             raise PluginError("This project has no beam layout. Lay out beams first, or add a result's GeoPackage.")
         design.require_file()
@@ -55,6 +57,9 @@ class Workbench(QObject):
     def choose(self, design: Design) -> None:
         """Show it alone, and let QGIS's selection tools act on its regions."""
         self.designs.choose(design)
+        self.activate(design)
+
+    def activate(self, design: Design) -> None:
         for layer in sorted(design.layers(), key=lambda layer: table_of(layer) != "regions")[:1]:
             self.iface.setActiveLayer(layer)
 
@@ -134,12 +139,6 @@ class Workbench(QObject):
             self.describe(design, finish, finish)
         except (PluginError, OSError) as error:
             finish(plain(error))
-
-    def _follow_layer(self, layer: QgsMapLayer | None) -> None:
-        if layer is not None and self.designs.of(layer) is None:
-            self.designs.refresh()  # it may just have been added
-        if (design := self.designs.of(layer)) and design is not self.designs.current:
-            self.designs.choose(design, show=False)
 
     @pyqtSlot(object)
     def _follow_selection(self, layer: QgsVectorLayer) -> None:

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Sequence
 from pathlib import Path
 
-from qgis.core import QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsLayerTree, QgsLayerTreeGroup, QgsLayerTreeLayer, QgsMapLayer, QgsProject, QgsVectorLayer
 
 from ..errors import PluginError
 from .files import is_lost, is_result, layers_from, path_of, point_at, table_of, table_source, tables_in
@@ -19,6 +19,7 @@ TRANSPONDERS = "transponders"
 ALL_TABLES = (*TABLES, TRANSPONDERS)
 GROUP_PREFIX = "Beam layout: "
 _GROUP_KEY = "beamlayout/group"
+_MEMBERS_KEY = "beamlayout/layers"  # their ids. QGIS puts any new layer into the group that happens to be selected
 _CHOSEN = "beamlayout", "chosen"  # the project's entry with the id of one of the chosen result's layers
 
 
@@ -68,6 +69,8 @@ class ResultGroup:
             row for row, node in enumerate(group.children()) if QgsLayerTree.isLayer(node) and node.layerId() in ids
         ]
         node = group.insertLayer(min(below, default=len(group.children())), layer)
+        members = group.customProperty(_MEMBERS_KEY) or " ".join(group.findLayerIds())
+        group.setCustomProperty(_MEMBERS_KEY, f"{members} {layer.id()}")
         node.setItemVisibilityChecked(table != "conflicts")
         node.setExpanded(table == "regions")  # the others' legends say the same, or nothing
         if earlier is not None:
@@ -93,7 +96,7 @@ def results_in(project: QgsProject) -> dict[Path, list[QgsVectorLayer]]:
     for node in reversed(project.layerTreeRoot().findLayers()):
         layer = node.layer()
         if isinstance(layer, QgsVectorLayer) and table_of(layer) in (*ALL_TABLES, "") and (path := path_of(layer)):
-            was_one = table_of(layer) == "beams" or node.parent().customProperty(_GROUP_KEY)
+            was_one = table_of(layer) == "beams" or _is_member(node)
             if is_result(path) or (was_one and is_lost(layer)):
                 found.setdefault(path, []).append(layer)
     return found
@@ -102,8 +105,13 @@ def results_in(project: QgsProject) -> dict[Path, list[QgsVectorLayer]]:
 def group_of(layers: Sequence[QgsMapLayer], project: QgsProject) -> QgsLayerTreeGroup | None:
     """The one that the plugin has made for them."""
     nodes = (project.layerTreeRoot().findLayer(layer.id()) for layer in layers)
-    parents = (node.parent() for node in nodes if node is not None)
-    return next((parent for parent in parents if parent.customProperty(_GROUP_KEY)), None)
+    return next((node.parent() for node in nodes if node is not None and _is_member(node)), None)
+
+
+def _is_member(node: QgsLayerTreeLayer) -> bool:
+    """A group from before its members were listed has them all."""
+    members = node.parent().customProperty(_MEMBERS_KEY)
+    return bool(node.parent().customProperty(_GROUP_KEY)) and (not members or node.layerId() in members.split())
 
 
 def name_of(path: Path, project: QgsProject | None) -> str:
@@ -114,6 +122,8 @@ def name_of(path: Path, project: QgsProject | None) -> str:
 def show_alone(path: Path, project: QgsProject) -> None:
     """Make it the chosen result, and hide the others."""
     root, results = project.layerTreeRoot(), results_in(project)
+    if any(root.findLayer(layer.id()).parent().customProperty(_GROUP_KEY) for layer in results.get(path, [])):
+        ResultGroup(path, path.stem).gathered(project)  # out of another's group, if it has landed in one
     for other, layers in sorted(results.items(), key=lambda result: result[0] == path):
         group, shown = group_of(layers, project), other == path
         nodes = [(root.findLayer(layer.id()), table_of(layer)) for layer in layers]

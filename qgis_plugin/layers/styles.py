@@ -35,6 +35,8 @@ def apply_styles(layer: QgsVectorLayer, styles: list[Style]) -> None:
     manager = layer.styleManager()
     manager.reset()
     first = manager.currentStyle()
+    for earlier in set(manager.styles()) - {first}:
+        manager.removeStyle(earlier)
     for style in own:
         document = QDomDocument()
         document.setContent(style.qml)

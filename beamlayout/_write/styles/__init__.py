@@ -59,8 +59,8 @@ def style_table(layout: LayoutData) -> pd.DataFrame:
     }
     columns = shown_columns(layout)
     names = {
-        "beams": [*layout.beams.columns, *LABEL_COLUMNS],
-        "regions": layout.regions.columns,
+        "beams": [*layout.beams.columns.drop("geometry"), *LABEL_COLUMNS],
+        "regions": layout.regions.columns.drop("geometry"),
         "conflicts": ["beam_a", "beam_b", *columns["conflicts"]],
         TRANSPONDERS: layout.plan.transponders.columns if layout.plan else [],
     }

@@ -33,7 +33,8 @@ class ComparisonTable(CompactTable):
             part.setFont(font)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectColumns)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.itemSelectionChanged.connect(self._choose, Qt.ConnectionType.QueuedConnection)
+        for signal in (self.itemSelectionChanged, self.clicked, self.horizontalHeader().sectionClicked):
+            signal.connect(self._choose, Qt.ConnectionType.QueuedConnection)  # the chosen one may be hidden
         bench.changed.connect(self._fill)
 
     @pyqtSlot()

@@ -1,12 +1,14 @@
 """What a scenario does in the panel and on the map."""
 
-from qgis.core import QgsApplication, QgsVectorLayer
+import sys
+
+from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 from qgis.utils import iface
 
-from .user import square
+from .user import PLUGIN, square
 
 # Four squares in a row, each with a beam of its own. A beam conflicts with its neighbours' alone.
 ROW = {"LONGITUDE": "6", "MIN_RADIUS": 0.2, "POINTING_ERROR": 0, "REFLECTORS": 3, "METHOD": "auto", "ITERATIONS": 20}
@@ -35,7 +37,7 @@ class Designer:
             QApplication.processEvents()
             text = self.panel.status.note.text()
             states = [state for state in self.compared().get("State", []) if state.endswith("…")]
-            return not (QgsApplication.taskManager().count() or text.endswith("…") or states or self.searching)
+            return not (sys.modules[f"{PLUGIN}.gui.jobs"]._jobs or text.endswith("…") or states or self.searching)
 
         self.user.wait(is_idle)
         return self.panel.status.note.text()

@@ -42,7 +42,7 @@ def test_from_a_solve_to_a_plan_in_a_project_that_is_reopened(user):
     assert me.press(me.panel.beams.lock).startswith(f"Done: lock beam {target}.")
     locked = me.beams()[target]
     assert locked[2]
-    assert "beside the locked beams" in me.press(me.panel.solve_rest)
+    assert "22 of 22" in me.press(me.panel.solve_rest)
     assert (me.names(), me.shown()) == (["france", "france (2)"], ["france (2)"])
     assert (me.beams()[target], me.beam_of()["Bretagne"]) == (locked, target)
     edited, improved = map(float, me.compared()["power (deg²)"])
@@ -324,6 +324,8 @@ def test_table_edits_are_judged_as_they_are_made_and_can_be_refitted(user):
 
     set_values(me.layers()["Regions"], "name = 'd'", name="kept")
     assert "unsaved edits" in me.press(me.panel.undo)
+    me.select("c")
+    user.wait(me.panel.beams.give.isEnabled)
     assert me.give("c", "No Beam").startswith("Done")
     assert "kept" in me.beam_of()
 
@@ -341,7 +343,17 @@ def test_a_file_of_version_1_that_is_added_by_hand_is_edited_but_not_changed(use
     assert (me.compared()["File"], next(beams.getFeatures())["locked"]) == (["temporary"], True)
     assert "locked" not in table_of(file, "beams")[0].fields().names()
     me.press(me.panel.undo)
-    assert me.file() == str(file)
+    assert beams.source().startswith(str(file))
+
+
+def test_a_file_that_lands_in_another_layouts_group_is_its_own(user):
+    me = Designer.with_a_row(user)
+    _, regions = user.solve(user.project.mapLayersByName("row")[0])
+    assert user.project.layerTreeRoot().findLayer(user.add(regions)).parent() is user.groups()[0]
+    me.settle()
+    assert sorted(me.names()) == ["OUTPUT", "row"]
+    me.work_on("OUTPUT")
+    assert (me.shown(), len(user.groups())) == (["OUTPUT"], 2)
 
 
 def test_layouts_are_copied_renamed_solved_again_and_removed(user):
@@ -352,6 +364,7 @@ def test_layouts_are_copied_renamed_solved_again_and_removed(user):
     me.give("a", "No Beam")
     assert (me.names(), me.compared()["Served"]) == (["row", "<b>mine & yours"], ["4 of 4", "3 of 4"])
     iface.setActiveLayer(user.groups()[1].findLayers()[1].layer())
+    me.settle()
     assert me.panel.chooser.currentText() == "row"
 
     (dialog := user.open_dialog()).defaults_button.click()

@@ -1,0 +1,121 @@
+"""The steps of a design, as the QGIS panel takes them."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import beamlayout as bl
+from beamlayout._api.layout import layout_data
+from beamlayout._engine import edits
+from tests.factories import squares
+from tests.layouts import layout_of
+
+ROW = [(5 * index, 45) for index in range(5)]
+
+
+def row(reflectors=2, **options):
+    """Each beam conflicts with its neighbours alone."""
+    options = {"longitude": 10, "min_radius": 0.2, "reflectors": reflectors, **options}
+    return layout_data(layout_of(squares(*ROW, worth=[5, 9, 1, 7, 3]), range(5), [0, 1, 0, 1, 0], **options))
+
+
+def ids(layout):
+    return layout.regions["beam_id"].fillna(0).tolist()
+
+
+def locked(layout):
+    beams = layout.beams[layout.beams["locked"]]
+    return {beam.beam_id: (beam.reflector, beam.center_x, beam.center_y, beam.radius) for beam in beams.itertuples()}
+
+
+def test_a_group_moves_as_one_and_its_row_without_a_shape_stays_unserved():
+    regions = squares((0, 45), (1, 45), (2, 45), (20, 45), side=["w", "w", "w", "e"])
+    regions.loc[2, "geometry"] = None
+    layout = layout_data(layout_of(regions, [0, 1], group_by="side"))
+    assert ids(edits.giving(layout, [1]).fitted()) == [3, 3, 0, 2]
+    assert ids(edits.leaving_out(layout, [0]).fitted()) == [0, 0, 0, 2]
+
+
+def test_a_chosen_reflector_holds_though_every_other_beam_must_change():
+    assert edits.setting_reflector(row(), 3, 2).fitted().beams["reflector"].tolist() == [2, 1, 2, 1, 2]
+
+
+def test_it_does_not_move_a_locked_beam_nor_call_its_own_beam_locked():
+    layout = edits.locking(row(), [1], True).fitted()
+    with pytest.raises(bl.RefitError, match="Beams 1, 2 and 3 cannot be kept apart on 2 reflectors, with 1 locked"):
+        edits.setting_reflector(layout, 3, 2).fitted()
+
+
+def test_unlocking_shrinks_a_beam_that_has_lost_a_region():
+    wide = edits.locking(edits.giving(row(3), [1], 1).fitted(), [1], True).fitted()
+    held = edits.leaving_out(wide, [1]).fitted()
+    assert locked(held) == locked(wide)
+    assert edits.locking(held, [1], False).fitted().beams["radius"][0] == 0.2 < held.beams["radius"][0]
+
+
+def test_room_is_made_by_dropping_the_beam_that_is_worth_least():
+    edit = edits.giving(row(priority_field="worth"), [3], 1)
+    with pytest.raises(bl.RefitError):
+        edit.fitted()
+    made = edits.with_room_made(edit)
+    assert (ids(made), list(locked(made))) == ([1, 2, 0, 1, 5], [1])
+
+
+def test_room_is_made_within_the_limit_on_beams():
+    merged = layout_data(layout_of(squares((0, 0), (1, 0), (2, 0), (30, 0)), [0, 0, 0, 1], max_beams=2))
+    assert ids(edits.with_room_made(edits.giving(merged, [2]))) == [1, 1, 3, 0]
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda layout: edits.giving(layout, [], 1), "No region with a shape is selected"),
+        (lambda layout: edits.giving(layout, [0], 9), "has no beam 9"),
+        (lambda layout: edits.locking(layout, [1, 8], True), "has no beam 8"),
+        (lambda layout: edits.setting_reflector(layout, 1, 3), "Choose from 1 to 2"),
+    ],
+)
+def test_an_edit_of_what_is_not_there_is_refused(edit, message):
+    with pytest.raises(bl.InputError, match=message):
+        edit(row())
+
+
+def test_the_rest_of_a_papers_layout_is_solved_around_its_locks(france):
+    first = layout_data(bl.solve(bl.Problem(france, longitude=9), method="merge-split", iterations=3, workers=1))
+    start = edits.locking(first, [1], True).fitted()
+    solved = edits.solve_rest(start)
+    assert (solved.run.options.method, locked(solved), solved.run.source) == ("auto", locked(start), first.run.source)
+    assert solved.scores["power"] <= start.scores["power"]
+
+
+@given(st.lists(st.tuples(st.sampled_from("gnlrku"), st.integers(0, 4), st.integers(0, 4), st.booleans()), max_size=6))
+def test_any_steps_give_a_valid_layout_that_holds_the_edit_and_every_other_lock(steps):
+    layout = row()
+    for kind, region, choice, force in steps:
+        beam = int(layout.beams["beam_id"].iloc[choice % len(layout.beams)])
+        edit = {
+            "g": edits.giving(layout, [region], beam),
+            "n": edits.giving(layout, [region]),
+            "l": edits.leaving_out(layout, [region]),
+            "r": edits.setting_reflector(layout, beam, region % 2 + 1),
+            "k": edits.locking(layout, [beam], True),
+            "u": edits.locking(layout, [beam], False),
+        }[kind]
+        before = ids(layout), locked(layout)
+        try:
+            after = edits.with_room_made(edit) if force else edit.fitted()
+        except bl.RefitError as clash:
+            after, violations = None, clash.violations
+        assert (ids(layout), locked(layout)) == before
+        if after is None:
+            assert not force or all(fault.kind != "conflict" or locked(layout) for fault in violations)
+            continue
+        assert after.violations() == []
+        assert kind not in "gn" or ids(after)[region] == edit.beams[0]
+        assert kind != "r" or after.beams.set_index("beam_id")["reflector"][beam] == region % 2 + 1
+        others = np.delete(np.column_stack([ids(layout), ids(after)]), region if kind in "gnl" else [], axis=0)
+        assert all(new == old or (force and new == 0 and old not in before[1]) for old, new in others)
+        kept = {beam: disc for beam, disc in before[1].items() if beam in ids(after) and beam not in edit.beams}
+        assert kept.items() <= locked(after).items()
+        layout = after
