@@ -51,7 +51,8 @@ def report_terms(facts: dict[str, Any], title: str) -> dict[str, Any]:
     summary = facts["summary"]
     plan = summary.get("plan") or {"warnings": [], "advice": []}
     names = input_names(facts)
-    where = ", ".join(f"“{name}”" for name in names) or "this layout's Regions layer"
+    layers = ", ".join(f"“{name}”" for name in names)
+    where = f"the same features of {layers}" if names else "this layout's Regions layer"
     solving = f"In QGIS, choose Lay Out Beams for {where}, and Restore Defaults. Then set these."
     if summary["locked"]:
         solving += f" Give this layout as “Start from”, since the search kept {beams_named(summary['locked'], 100)}."

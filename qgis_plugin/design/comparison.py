@@ -78,7 +78,7 @@ def _scores(facts: Facts, objectives: Sequence[str]) -> dict[str, str]:
         "Beams": f"{summary['beams']:,}" + (f", {locked:,} locked" if locked else ""),
         **{f"{objective} (deg²)": f"{summary[objective]:#.4g}" for objective in objectives},
         "Gap": _gap(summary),
-        "Radii": f"{min(radii):.2f}–{max(radii):.2f}°",
+        "Radii": f"{min(radii):#.2g}–{max(radii):.2f}°",
         "Reflector*": f"{diameter:,.1f} m" if diameter else "",
         **(_plan_scores(summary["plan"]) if "plan" in summary else {}),
     }

@@ -26,7 +26,7 @@ class Version:
 class Design:
     def __init__(self, path: Path, project: QgsProject) -> None:
         self.project, self.versions, self._position = project, [Version(path)], 0
-        self.fault = ""  # why it has no facts
+        self.fault: PluginError | None = None  # why it has no facts
         self.changes = 0  # counts whatever outdates an answer that is on its way
 
     @property
@@ -72,7 +72,7 @@ class Design:
         own = (layer for layer in self.layers() if layer.isValid() and files.table_of(layer) == table)
         return max(own, key=QgsVectorLayer.selectedFeatureCount, default=None)
 
-    def learn(self, facts: Facts | None, fault: str = "") -> None:
+    def learn(self, facts: Facts | None, fault: PluginError | None = None) -> None:
         self.versions[self._position].facts, self.fault = facts, fault
 
     def outdate(self) -> None:
@@ -122,7 +122,7 @@ class Design:
 
     def _go(self, position: int) -> None:
         self._switch(self.versions[position].path)
-        self._position, self.fault = position, ""
+        self._position, self.fault = position, None
 
     def _switch(self, path: Path, *, same_layout: bool = False) -> None:
         for layer in self.layers():

@@ -64,10 +64,8 @@ def keep_with_project(designs: Designs, service: Service, document: QDomDocument
     kept, faults = [], []
     for design in [design for design in designs if files.is_temporary(design.path) and not design.is_lost]:
         try:
-            saving = Saving(design, _place_for(design), designs)
             with solver_session(solver_python(), QgsProcessingFeedback(), service) as solver:
-                saving.write(solver, even_if_invalid=True)
-            saving.finish()
+                _keep(design, designs, solver)
         except (PluginError, OSError) as error:
             faults.append(f"“{design.name}”: {plain(error)}")
         else:
@@ -76,18 +74,26 @@ def keep_with_project(designs: Designs, service: Service, document: QDomDocument
     return kept, faults
 
 
-def _place_for(design: Design) -> Path:
-    """The file in which this project has kept it before, or else a new one."""
+def _keep(design: Design, designs: Designs, solver: Solver) -> None:
+    """In the file in which this project has kept it before, unless another program has that open; or in a new one."""
     if not (project_file := design.project.absoluteFilePath()):
         raise PluginError("The project is not a file, so there is no folder beside it.")
     folder = Path(project_file).with_name(f"{Path(project_file).stem}_layouts")
     folder.mkdir(exist_ok=True)
-    for version in design.versions:
-        if version.path.parent == folder and not files.layers_from(version.path, design.project):
-            return version.path
+
+    def save(target: Path) -> None:
+        files.require_closed(target, design.project)
+        saving = Saving(design, target, designs)
+        saving.write(solver, even_if_invalid=True)
+        saving.finish()
+
+    for earlier in [version.path for version in design.versions if version.path.parent == folder][-1:]:
+        with suppress(PluginError):
+            save(earlier)
+            return
     stem = files.plain_name(design.name) or "layout"
     names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    return next(path for name in names if not (path := folder / f"{name}.gpkg").exists())
+    save(next(path for name in names if not (path := folder / f"{name}.gpkg").exists()))
 
 
 def _update_tree(design: Design, document: QDomDocument) -> None:

@@ -11,7 +11,7 @@ def bring_into_view(canvas: QgsMapCanvas, layer: QgsVectorLayer, *, always: bool
     with suppress(QgsCsException):
         extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
         extent.scale(1.06)
-        extent.setYMaximum(extent.yMaximum() + extent.height() / 9)  # for the message bar, which covers the map
+        extent.setYMaximum(extent.yMaximum() + extent.height() / 5)  # for the message bar, which covers the map
         if always or not canvas.extent().contains(extent) or extent.area() < canvas.extent().area() / 50:
             canvas.setExtent(extent)
             canvas.refresh()

@@ -81,7 +81,8 @@ class EditMenus:
         """For a click on these beams."""
         if self._editing.is_busy or not self._bench.facts:
             return
-        beams = sorted(beams, key=lambda beam: beam["disc"][2])[:4]
+        in_hand = self._bench.beams()
+        beams = sorted(beams, key=lambda beam: (beam not in in_hand, beam["disc"][2]))[:4]
         if selected := self._bench.selected():
             regions = counted(len(selected), "Region")
             for beam in beams:

@@ -116,7 +116,7 @@ class Workbench(QObject):
     def read_again(self) -> None:
         """Those that could not be read, as before the solver was set up."""
         for design in self.designs:
-            design.fault = ""
+            design.fault = None
         self.follow()
 
     @pyqtSlot()
@@ -124,14 +124,15 @@ class Workbench(QObject):
         """Tell the views, and have the next design described that needs it."""
         self.changed.emit()
         unknown = [design for design in self.designs if not (design.facts or design.fault or design.is_lost)]
-        if self._describing or not self.is_watched or not unknown:
+        unknown = [design for design in unknown if self.is_watched or design.is_stale]
+        if self._describing or not unknown:
             return
         design = min(unknown, key=lambda design: design is not self.designs.current)
         changes, self._describing = design.changes, True
 
         def finish(failure: object) -> None:
             if isinstance(failure, PluginError) and design.changes == changes:
-                design.learn(None, str(failure))
+                design.learn(None, failure)
             self._describing = False
             self.follow()
 

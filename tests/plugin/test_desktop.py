@@ -7,15 +7,9 @@ import pytest
 from tests.plugin.desktop import Desktop, has_ended, scenarios
 
 
-@pytest.fixture(scope="module")
-def desktop(tmp_path_factory, plugin_zip):
-    with Desktop(tmp_path_factory.mktemp("profilé d'essai"), plugin_zip) as running:
-        yield running
-
-
 @pytest.mark.parametrize(
     "scenario",
-    scenarios("dialog", "runs", "inputs", "results", "loop", "files", "steering", "toolbox", "set_up", "platforms"),
+    scenarios("dialog", "runs", "inputs", "results", "steering", "toolbox", "set_up", "platforms"),
 )
 def test_in_qgis(desktop, scenario, tmp_path):
     desktop.run(scenario, tmp_path)

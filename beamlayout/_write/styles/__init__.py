@@ -30,6 +30,7 @@ from .qml import (
 
 _GEOMETRY_COLUMN = "geom"  # GDAL's name for it in a GeoPackage. QGIS finds a style by table and geometry column.
 _MAPPED = {"EIRP": "dBW", "C/I": "dB", "margin": "dB"}  # the first of a plan's columns in `regions`
+_NARROW = 17  # millimetres on the map, below which a beam's label leaves out the reflector that its colour shows
 _MOST_LABELS = 150  # beams that are all labelled, however close they lie
 
 
@@ -90,12 +91,15 @@ def _beams(reflectors: range, count: int) -> Element:
         colour = reflector_colour(reflector)
         symbols[str(reflector)] = symbol("fill", fill(rgba(colour, 0.12), rgba(colour), width=0.6))
     # `attribute` gives null, and no error, if a user has deleted the column.
-    text = """concat('B', "beam_id", ' · R', "reflector", if(attribute($currentfeature, 'locked'), ' · locked', ''))"""
+    lock = "if(attribute($currentfeature, 'locked'), ' · locked', '')"
+    title = f"""concat('B', "beam_id", ' · R', "reflector", {lock})"""
+    metres = "111000 * bounds_width($geometry) * cos(radians(y(centroid($geometry))))"
+    text = f"""if(1000 * {metres} < {_NARROW} * @map_scale, concat('B', "beam_id", {lock}), {title})"""
     lon, lat = (f"attribute($currentfeature, 'label_{axis}')" for axis in ("lon", "lat"))
     point = f"if({lon} + {lat} IS NULL, point_on_surface($geometry), make_point({lon}, {lat}))"
     few = count <= _MOST_LABELS
     labeling = labels(text, size=9, bold=True, placement=OVER_CENTRE, priority=10, point=point, always=few)
-    return style(_by_reflector(symbols), labeling, text)
+    return style(_by_reflector(symbols), labeling, title)
 
 
 def _regions(renderer: Element, name_field: str | None, dimension: int) -> Element:

@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import Qt, QTimer, pyqtSlot
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
 from ...design.design import Design
+from ...errors import SetupNeededError
 from ...layers.files import lost
 from ...wording import clash_text, counted, result_text
 from ..editing import Editing, Outcome
@@ -111,9 +112,13 @@ class Status(QWidget):
             return Outcome(None, "This project has no beam layout. Lay out beams, or add a result's GeoPackage.")
         if design.is_lost:
             return Outcome(design, str(lost(design.name, design.path)), True)
+        if isinstance(design.fault, SetupNeededError):
+            set_up = partial(self._bench.setup_needed.emit, str(design.fault))
+            return Outcome(design, str(design.fault), True, [("Set Up Solver…", set_up)])
+        if design.fault:
+            return Outcome(design, str(design.fault), True, [("Try Again", self._bench.read_again)])
         if design.facts is None:
-            offers = [("Try Again", self._bench.read_again)] if design.fault else []
-            return Outcome(design, design.fault or "Reading the layout…", bool(design.fault), offers)
+            return Outcome(design, "Reading the layout…")
         if violations := design.facts["violations"]:
             text = f"{counted(len(violations), 'violation')}. {clash_text(violations)}"
             return Outcome(design, text, True, [("Refit", self._editing.refit)])

@@ -2,6 +2,8 @@
 
 import os
 import re
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from qgis.core import Qgis, QgsVectorLayer
@@ -73,6 +75,18 @@ def test_a_project_keeps_one_file_for_each_layout_however_often_it_is_saved(user
     assert me.beam_of()["a"] == 99
 
 
+def test_a_kept_file_that_is_in_use_is_left_alone(user):
+    me = Designer.with_a_row(user)
+    assert user.project.write(str(user.folder / "p.qgs"))
+    first = me.file()
+    me.give("a", "No Beam")
+    with closing(sqlite3.connect(first)) as other_program:
+        other_program.executescript("PRAGMA journal_mode = WAL; SELECT * FROM beams")
+        assert user.project.write()
+    assert Path(me.file()).name == "row-2.gpkg"
+    assert [len(table_of(file, "beams")) for file in (first, me.file())] == [4, 3]
+
+
 def test_a_lost_file_gets_no_other_layouts_verdict(user):
     me = Designer.with_a_row(user)
     me.choose(me.panel.layouts, "Duplicate")
@@ -122,5 +136,7 @@ def test_exports_come_from_the_panel_in_its_terms(user):
     assert "Paris, TX; Rome, GA" in text
     assert "too large for “Largest radius” 0.5" in text
     assert "What would place every transponder: “Channels” 2" in text
-    assert re.search("Lay Out Beams for “scratch”.* kept beam 1.* Largest radius 0.5° .* Iterations 5", text)
+    assert re.search(
+        "Lay Out Beams for the same features of “scratch”.* kept beam 1.* Largest radius 0.5° .* Iterations 5", text
+    )
     assert not re.findall(rf"--\w+|\.gpkg|beamlayout (solve|plan)|{re.escape(os.sep)}tmp", text)

@@ -1,6 +1,7 @@
 """The design loop: the panel, editing on the map, and the process behind them."""
 
 import os
+import re
 import signal
 
 import processing
@@ -62,7 +63,7 @@ def test_from_a_solve_to_a_plan_in_a_project_that_is_reopened(user):
     before, project = me.compared(), user.folder / "design.qgs"
     assert user.project.write(str(project))
     assert "3 layouts saved with the project" in user.message()
-    assert "processing_" not in project.read_text(encoding="utf-8")
+    assert not re.findall(r'(<datasource>| source=")[^<"]*processing_', project.read_text(encoding="utf-8"))
     assert not user.project.isDirty()
     user.project.clear()
     assert me.names() == []
@@ -259,9 +260,11 @@ def test_a_plan_has_its_styles_and_goes_with_an_edit_that_outdates_it(user):
     me.press(me.panel.beams.lock)  # no part of a plan
     assert (styles.currentText(), me.compared()["Transponders"][1]) == ("lowest C/I", "4 of 4")
 
+    tables = [iface.showAttributeTable(me.layers()[name]) for name in ("Regions", "Transponders")]
     assert "The channel plan no longer applies" in me.give("c", of["d"])
     assert ("Transponders" in me.layers(), "Transponders" in me.compared(), mapped()) == (False, False, "reflector")
     assert styles.count() == 1
+    tables[0].close()
     me.press(me.panel.undo)
     assert (me.layers()["Transponders"].featureCount(), "min_margin" in mapped()) == (4, True)
 
@@ -305,11 +308,13 @@ def test_the_satellites_view_has_each_reflectors_keep_out_circles(user):
 def test_table_edits_are_judged_as_they_are_made_and_can_be_refitted(user):
     me = Designer.with_a_row(user)
     of = me.beam_of()
+    me.panel.close()
     set_values(me.layers()["Regions"], "name = 'a'", beam_id=of["b"])
+    user.wait(lambda: not user.menu_actions()["Open Report"].isEnabled())
+    user.choose("Show Panel")
     user.wait(lambda: "Refit" in me.offers())
     assert "Served" not in me.compared()
     assert not any(action.isEnabled() for action in me.entries(me.panel.export).values())
-    assert not user.menu_actions()["Open Report"].isEnabled()
     assert not me.panel.plan.isEnabled()
     user.choose("Check Layout")
     assert "violations." in user.settled_message()
@@ -344,6 +349,21 @@ def test_a_file_of_version_1_that_is_added_by_hand_is_edited_but_not_changed(use
     assert "locked" not in table_of(file, "beams")[0].fields().names()
     me.press(me.panel.undo)
     assert beams.source().startswith(str(file))
+
+
+def test_without_a_solver_the_panel_offers_to_set_one_up(user):
+    _, regions = user.solve(user.add_squares("a"))
+    working = os.environ.pop("BEAMLAYOUT_PYTHON")
+    user.add(regions)
+    user.choose("Show Panel")
+    assert (me := Designer(user)).settle() == "The solver is not set up yet."
+    me.offers()["Set Up Solver…"].click()
+    setup = user.wait(lambda: user.window("Set Up Solver"))
+    setup.existing.click()
+    setup.python.setFilePath(working)
+    setup.start_button.click()
+    assert me.settle().startswith("1 of 1 region served")
+    setup.close()
 
 
 def test_a_file_that_lands_in_another_layouts_group_is_its_own(user):

@@ -1,0 +1,10 @@
+"""The panel's scenarios. They have a QGIS of their own, so that they can run beside the others."""
+
+import pytest
+
+from tests.plugin.desktop import scenarios
+
+
+@pytest.mark.parametrize("scenario", scenarios("loop", "files"))
+def test_in_qgis(desktop, scenario, tmp_path):
+    desktop.run(scenario, tmp_path)
