@@ -20,7 +20,7 @@ class Version:
     path: Path
     step: str = ""  # the edit that led to it
     facts: Facts | None = None  # None until the solver has described it as it now stands
-    is_stale: bool = False  # whether its tables were edited by hand, which leaves their derived figures behind
+    is_edited: bool = False  # whether edits of its tables were saved into it
 
 
 class Design:
@@ -52,7 +52,8 @@ class Design:
 
     @property
     def is_stale(self) -> bool:
-        return self.versions[self._position].is_stale
+        """Whether its tables were edited by hand, which leaves their derived figures behind."""
+        return self.versions[self._position].is_edited or any(layer.isModified() for layer in self.layers())
 
     @property
     def undoable(self) -> str:
@@ -75,9 +76,9 @@ class Design:
     def learn(self, facts: Facts | None, fault: PluginError | None = None) -> None:
         self.versions[self._position].facts, self.fault = facts, fault
 
-    def outdate(self) -> None:
+    def outdate(self, *, in_file: bool) -> None:
         self.changes += 1
-        self.versions[self._position].is_stale = True
+        self.versions[self._position].is_edited |= in_file
         self.learn(None)
 
     def require_file(self) -> None:
@@ -91,6 +92,9 @@ class Design:
     def complete(self) -> None:
         """Add what editing needs, if the file was added by hand or a layer was removed."""
         self.require_file()
+        for layer in self.layers():
+            if not layer.isValid():  # the file was lost when the project was opened
+                files.point_at(layer, self.path)
         if self.layer("beams") is None or self.layer("regions") is None:
             ResultGroup(self.path, self.name).load(self.project)
 
@@ -118,7 +122,8 @@ class Design:
     def move_to(self, path: Path) -> None:
         """To a copy of its file."""
         self._switch(path, same_layout=True)
-        self.versions[self._position].path = path
+        version = self.versions[self._position]
+        version.path, version.is_edited = path, version.is_edited and not self.is_sound
 
     def _go(self, position: int) -> None:
         self._switch(self.versions[position].path)

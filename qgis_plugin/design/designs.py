@@ -70,8 +70,9 @@ class Designs(QObject):
         self._watched.add(layer.id())
         layer.dataSourceChanged.connect(self._refresh_soon)
         layer.selectionChanged.connect(self._selected)
-        for signal in (layer.layerModified, layer.afterCommitChanges, layer.afterRollBack):
-            signal.connect(self._edited)
+        layer.layerModified.connect(self._edited)
+        layer.afterRollBack.connect(self._edited)
+        layer.afterCommitChanges.connect(self._committed)
 
     @pyqtSlot()
     def _refresh_soon(self) -> None:
@@ -83,9 +84,13 @@ class Designs(QObject):
         self.selection_changed.emit(self.sender())
 
     @pyqtSlot()
-    def _edited(self) -> None:
+    def _committed(self) -> None:
+        self._edited(in_file=True)
+
+    @pyqtSlot()
+    def _edited(self, in_file: bool = False) -> None:
         if design := self.of(self.sender()):
-            design.outdate()
+            design.outdate(in_file=in_file)
             self._soon.start(300)
 
     @pyqtSlot()

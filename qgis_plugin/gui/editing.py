@@ -90,7 +90,7 @@ class Editing(QObject):
             def finish(answer: Facts) -> None:
                 self._set_busy(False)
                 if design.changes != changes or design not in self._bench.designs:
-                    raise PluginError(f"The layout changed meanwhile, so there was no time to {step}. Try again.")
+                    raise PluginError(f"The layout changed meanwhile, so this was not done: {step}. Try again.")
                 if "clash" in answer:
                     self._clashed(design, step, request, answer)
                     return

@@ -89,6 +89,15 @@ def test_the_rest_of_a_papers_layout_is_solved_around_its_locks(france):
     assert solved.scores["power"] <= start.scores["power"]
 
 
+@pytest.mark.parametrize("options", [{"split_radius": 0.1, "min_radius": 0.15}, {"frame": "lonlat"}])
+def test_the_rest_is_solved_from_a_file_alone(options, tmp_path):
+    problem = bl.Problem(squares((0, 0), (4, 0), (8, 0), size=2), **options)
+    bl.solve(problem, iterations=20, workers=1).to_file(tmp_path / "in.gpkg")
+    start = edits.locking(layout_data(bl.read_layout(tmp_path / "in.gpkg")), [1], True).fitted()
+    solved = edits.solve_rest(edits.leaving_out(start, [len(start.regions) - 1]).fitted())
+    assert (locked(solved), 0 in ids(solved), len(solved.regions)) == (locked(start), False, len(start.regions))
+
+
 @given(st.lists(st.tuples(st.sampled_from("gnlrku"), st.integers(0, 4), st.integers(0, 4), st.booleans()), max_size=6))
 def test_any_steps_give_a_valid_layout_that_holds_the_edit_and_every_other_lock(steps):
     layout = row()

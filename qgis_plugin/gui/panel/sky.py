@@ -7,7 +7,17 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from qgis.PyQt.QtCore import QPoint, QPointF, QRectF, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPen, QPolygonF, QTransform, QWheelEvent
+from qgis.PyQt.QtGui import (
+    QColor,
+    QCursor,
+    QMouseEvent,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QPolygonF,
+    QTransform,
+    QWheelEvent,
+)
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...design.design import Facts
@@ -72,7 +82,7 @@ class Sky(QWidget):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         factor = max(1.0, min(self._zoom * 1.0015 ** event.angleDelta().y(), 200)) / self._zoom
-        pointer = QPointF(event.position()) - QRectF(self.rect()).center()
+        pointer = QPointF(self.mapFromGlobal(QCursor.pos())) - QRectF(self.rect()).center()
         self._zoom, self._shift = self._zoom * factor, pointer + (self._shift - pointer) * factor
         self.update()
 

@@ -122,7 +122,10 @@ class Status(QWidget):
         if violations := design.facts["violations"]:
             text = f"{counted(len(violations), 'violation')}. {clash_text(violations)}"
             return Outcome(design, text, True, [("Refit", self._editing.refit)])
-        return Outcome(design, result_text(design.facts["summary"]))
+        text = result_text(design.facts["summary"])
+        if design.is_stale:
+            text += " The tables were edited, and their derived figures are out of date."
+        return Outcome(design, text, offers=[("Refit", self._editing.refit)] * design.is_stale)
 
     @pyqtSlot()
     def _mark(self) -> None:

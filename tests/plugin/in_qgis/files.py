@@ -6,7 +6,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from qgis.core import Qgis, QgsVectorLayer
+from qgis.core import Qgis, QgsProject, QgsVectorLayer
 from qgis.utils import iface
 
 from .designer import Designer, set_values, table_of
@@ -24,11 +24,12 @@ def test_save_as_brings_every_figure_up_to_date(user):
     assert "unsaved edits" in user.message()
     assert layers["Beams"].commitChanges()
     assert layers["Regions"].commitChanges()
+    user.wait(lambda: "derived figures are out of date" in me.panel.status.note.text())
     user.save_as(user.folder / "kept")
     user.choose("Save Layout As…")
     assert "Saved as" in user.settled_message()
 
-    assert me.file() == str(user.folder / "kept.gpkg")
+    assert (me.file(), "out of date" in me.settle()) == (str(user.folder / "kept.gpkg"), False)
     beams = {row["beam_id"]: row for row in layers["Beams"].getFeatures()}
     assert beams[of["a"]]["regions"] == "a, b, c"
     assert all(row["min_gain"] <= beams[row["beam_id"]]["peak_gain"] for row in layers["Regions"].getFeatures())
@@ -105,9 +106,14 @@ def test_a_lost_file_gets_no_other_layouts_verdict(user):
     assert me.compared()["State"] == ["", "file lost"]
     assert not user.menu_actions()["Open Report"].isEnabled()
     assert "is lost" in user.refusal(regions, algorithm="check")
+    user.project.clear()
+    assert user.project.read(str(project), QgsProject.ReadFlag.FlagDontResolveLayers)  # as if they were unavailable
+    assert "is lost" in me.settle()
     away.rename(file)
     user.choose("Check Layout")
     assert user.settled_message().startswith("row, copy: The layout is valid.")
+    me.press(me.panel.on_map)
+    assert me.give("a", "No Beam").startswith("Done")
 
 
 def test_exports_come_from_the_panel_in_its_terms(user):

@@ -85,6 +85,7 @@ def test_the_map_selects_and_its_menu_edits(user):
     me.choose(me.panel.layouts, "Zoom to Layout")
     of, regions = me.beam_of(), me.layers()["Regions"]
     me.press(me.panel.on_map)
+    regions.setLabelsEnabled(False)
 
     def selected():
         return sorted(row["name"] for row in regions.selectedFeatures())
@@ -103,6 +104,7 @@ def test_the_map_selects_and_its_menu_edits(user):
     me.right_click("b")[f"Give 1 Region to Beam {of['b']}"].trigger()
     assert f"Gone: beam {of['a']}." in me.settle()
     assert me.beam_of() == {**of, "a": of["b"]}
+    assert not regions.labelsEnabled()  # the user's own style stays
     me.right_click("d")[f"Lock Beam {of['d']}"].trigger()
     me.settle()
     assert f"Unlock Beam {of['d']}" in me.right_click("d")
@@ -356,7 +358,8 @@ def test_without_a_solver_the_panel_offers_to_set_one_up(user):
     working = os.environ.pop("BEAMLAYOUT_PYTHON")
     user.add(regions)
     user.choose("Show Panel")
-    assert (me := Designer(user)).settle() == "The solver is not set up yet."
+    me = Designer(user)
+    assert me.settle() == "The solver is not set up yet."
     me.offers()["Set Up Solver…"].click()
     setup = user.wait(lambda: user.window("Set Up Solver"))
     setup.existing.click()
