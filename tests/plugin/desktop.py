@@ -73,7 +73,8 @@ class Desktop:
         )
         self.display = f":{int(self._screen.stdout.readline())}"
         settings = home / "global.ini"
-        settings.write_text("[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")  # QGIS would go online for its news
+        # QGIS would go online for its news, and later versions for a font.
+        settings.write_text("[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[fonts]\ndownloadMissingFonts=false\n")
         ours, theirs = socket.socketpair()
         setup = {"socket": theirs.fileno(), "zip": str(plugin_zip), "data": str(DATA), "scenarios": str(SCENARIOS)}
         options = ["--nologo", "--noversioncheck", "--globalsettingsfile", settings, "--code", SCENARIOS / "driver.py"]
