@@ -96,8 +96,10 @@ def results_in(project: QgsProject) -> dict[Path, list[QgsVectorLayer]]:
     for node in reversed(project.layerTreeRoot().findLayers()):
         layer = node.layer()
         if isinstance(layer, QgsVectorLayer) and table_of(layer) in (*ALL_TABLES, "") and (path := path_of(layer)):
+            # A listed one is not asked again, since QGIS may fail to read a file that it has just edited.
+            listed = _is_member(node) and node.parent().customProperty(_MEMBERS_KEY)
             was_one = table_of(layer) == "beams" or _is_member(node)
-            if is_result(path) or (was_one and is_lost(layer)):
+            if listed or is_result(path) or (was_one and is_lost(layer)):
                 found.setdefault(path, []).append(layer)
     return found
 

@@ -51,7 +51,8 @@ def session(setup, folder):
         pyplugin_installer.instance().installFromZipFile(setup["zip"])
     iface.messageBar().clearWidgets()
     try:
-        with patch.dict(os.environ), watched(sys.modules[f"{PLUGIN}.gui.jobs"], escaped):
+        # A copy: changing the real variables crashes any thread that is reading them, as GDAL does in every render.
+        with patch.object(os, "environ", dict(os.environ)), watched(sys.modules[f"{PLUGIN}.gui.jobs"], escaped):
             yield User(Path(setup["data"]), folder, escaped)
     finally:
         if escaped:
@@ -137,12 +138,18 @@ class User:
     def answer(self, respond):
         """Deal with the modal dialog that the next action opens."""
 
+        earlier, deadline = QApplication.activeModalWidget(), time.monotonic() + 60
+
         def attempt():
+            if (dialog := QApplication.activeModalWidget()) in (None, earlier):
+                assert time.monotonic() < deadline, "no dialog was opened"
+                QTimer.singleShot(50, attempt)
+                return
             try:
-                respond(QApplication.activeModalWidget())
+                respond(dialog)
             finally:
-                if still_open := QApplication.activeModalWidget():
-                    still_open.reject()
+                if dialog.isVisible():
+                    dialog.reject()
 
         QTimer.singleShot(200, attempt)
 
