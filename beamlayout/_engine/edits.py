@@ -87,9 +87,8 @@ def with_room_made(edit: Edit) -> LayoutData:
 def solve_rest(layout: LayoutData, on_progress: Callable[[Progress], object] | None = None) -> LayoutData:
     """Search on from the layout, with its own rules and budget, around the beams that it has locked."""
     options, start = layout.run.options, refit(layout.without_plan())
-    options = replace(options, method="auto" if options.method in PAPERS_METHODS else options.method, workers=None)
-    if options.time_limit is None:  # then the count of workers is part of what makes it repeat
-        options = replace(options, workers=layout.run.options.workers)
+    workers = options.workers if options.time_limit is None else None  # their count is part of what makes it repeat
+    options = replace(options, method="auto" if options.method in PAPERS_METHODS else options.method, workers=workers)
     solved = solve_problem(layout.problem, options, Start(start), on_progress)
     return replace(solved, run=replace(solved.run, source=layout.run.source))
 

@@ -9,7 +9,7 @@ import shapely
 
 from .._errors import RefitError, SolverError
 from .._geometry.circles import shapes_of
-from .._geometry.footprints import footprints, ground_lines
+from .._geometry.footprints import ground_lines
 from .._geometry.hulls import collected
 from .._model.check import Violation, are_sound, require_same_rows
 from .._model.layout import LayoutData
@@ -149,7 +149,7 @@ def _crowd(problem: ProblemData, ids: np.ndarray, discs: np.ndarray, locked: np.
         f"Merge two of them, make one smaller{' or unlock one' if held else ''}, or solve again with --start."
     )
     ground = problem.frame.to_ground(discs[:, :2])
-    outlines = shapely.boundary(footprints(problem.frame, discs))
+    outlines = shapely.boundary(problem.footprints.of(discs))
     lines: shapely.Geometry = collected(np.append(ground_lines(ground[first], ground[second]), outlines))
     return Violation("conflict", message, "beams", tuple(ids[order].tolist()), (), lines)
 

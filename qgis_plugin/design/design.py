@@ -53,7 +53,7 @@ class Design:
     @property
     def is_stale(self) -> bool:
         """Whether its tables were edited by hand, which leaves their derived figures behind."""
-        return self.versions[self._position].is_edited or any(layer.isModified() for layer in self.layers())
+        return self.versions[self._position].is_edited or self._has_unsaved_edits()
 
     @property
     def undoable(self) -> str:
@@ -86,7 +86,7 @@ class Design:
             raise files.lost(self.name, self.path)
 
     def require_no_edits(self) -> None:
-        if any(layer.isModified() for layer in self.layers()):
+        if self._has_unsaved_edits():
             raise PluginError(f"The tables of “{self.name}” have unsaved edits. Save or discard them, or choose Refit.")
 
     def complete(self) -> None:
@@ -124,6 +124,9 @@ class Design:
         self._switch(path, same_layout=True)
         version = self.versions[self._position]
         version.path, version.is_edited = path, version.is_edited and not self.is_sound
+
+    def _has_unsaved_edits(self) -> bool:
+        return any(layer.isModified() for layer in self.layers())
 
     def _go(self, position: int) -> None:
         self._switch(self.versions[position].path)

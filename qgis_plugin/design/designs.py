@@ -62,10 +62,6 @@ class Designs(QObject):
         show_alone(design.path, self.project) if show else mark_chosen(design.layers(), self.project)
         self.refresh()
 
-    def holding(self, path: Path) -> list[Design]:
-        """Those that have this file in their history."""
-        return [design for design in self._all if any(version.path == path for version in design.versions)]
-
     def _watch(self, layer: QgsVectorLayer) -> None:
         self._watched.add(layer.id())
         layer.dataSourceChanged.connect(self._refresh_soon)

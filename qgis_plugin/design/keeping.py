@@ -26,7 +26,7 @@ class Saving:
         self._design, self._source, self._target, self._changes = design, design.path, target, design.changes
         self._is_stale = design.is_stale
         # If the target is a step that can be gone back to, that step moves out of the way.
-        self._steps = [step for each in designs.holding(target) for step in each.versions if step.path == target]
+        self._steps = [step for each in designs for step in each.versions if step.path == target]
         self._spare = files.temporary_file(target.name)
 
     def write(self, solver: Solver, *, even_if_invalid: bool = False) -> None:

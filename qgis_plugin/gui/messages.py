@@ -15,6 +15,7 @@ from qgis.PyQt.QtWidgets import (
     QLabel,
     QMessageBox,
     QPlainTextEdit,
+    QProgressBar,
     QPushButton,
     QSizePolicy,
     QVBoxLayout,
@@ -95,6 +96,12 @@ class Note(QLabel):
         self.setStyleSheet("background: #fdecea; color: #611a15; padding: 6px; border-radius: 3px" if problem else "")
         self.setText(text)
         self.setVisible(bool(text))
+
+
+def show_percent(bar: QProgressBar, percent: float) -> None:
+    """It stays busy until the search has begun."""
+    bar.setRange(0, 100 if percent >= 1 else 0)
+    bar.setValue(int(percent))
 
 
 def fit_height(dialog: QDialog) -> None:

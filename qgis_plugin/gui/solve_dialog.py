@@ -25,7 +25,7 @@ from .canvas import bring_into_view
 from .editors import FileEditor
 from .jobs import run_algorithm
 from .layer_chooser import LayerChooser
-from .messages import Note, confirm, fit_height
+from .messages import Note, confirm, fit_height, show_percent
 from .option_form import OptionForm
 
 # What may have been set for other regions, and could leave the sample unserved.
@@ -220,8 +220,7 @@ class SolveDialog(QDialog):
             self._tell(text)
 
     def _show_progress(self, percent: float) -> None:
-        self.progress.setRange(0, 100 if percent >= 1 else 0)
-        self.progress.setValue(int(percent))
+        show_percent(self.progress, percent)
 
     def _tell(self, text: str, *, problem: bool = False) -> None:
         self.note.tell(text, problem=problem)

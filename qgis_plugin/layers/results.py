@@ -29,10 +29,10 @@ class ResultGroup:
     def __init__(self, path: Path, title: str) -> None:
         self._path, self._title = path, title
 
-    def load(self, project: QgsProject) -> dict[str, QgsVectorLayer]:
+    def load(self, project: QgsProject) -> None:
         """Add the layers that the project lacks."""
-        present = {table_of(layer): layer for layer in layers_from(self._path, project)}
-        lacking = tables_in(self._path) - set(present)
+        present = {table_of(layer) for layer in layers_from(self._path, project)}
+        lacking = tables_in(self._path) - present
         opened = {table: _opened(self._path, table) for table in ALL_TABLES if table in lacking}
         added = {table: layer for table, layer in opened.items() if layer.isValid()}
         if not {"beams", "regions"} <= {*present, *added}:
@@ -43,7 +43,6 @@ class ResultGroup:
             project.addMapLayer(layer, False)
             self._insert(layer, group, project)
         show_alone(self._path, project)
-        return present | added
 
     def place(self, layer: QgsVectorLayer, project: QgsProject) -> None:
         """Style a layer that is already in the project, and move it into the group."""

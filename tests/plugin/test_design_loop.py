@@ -5,6 +5,6 @@ import pytest
 from tests.plugin.desktop import scenarios
 
 
-@pytest.mark.parametrize("scenario", scenarios("loop", "files"))
+@pytest.mark.parametrize("scenario", scenarios("loop", "processes", "layouts", "files"))
 def test_in_qgis(desktop, scenario, tmp_path):
     desktop.run(scenario, tmp_path)

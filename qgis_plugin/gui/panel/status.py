@@ -14,7 +14,7 @@ from ...layers.files import lost
 from ...wording import clash_text, counted, result_text
 from ..editing import Editing, Outcome
 from ..marks import Marks
-from ..messages import Note
+from ..messages import Note, show_percent
 from ..workbench import Workbench
 from .buttons import button
 
@@ -155,8 +155,7 @@ class Status(QWidget):
 
     @pyqtSlot(float)
     def _show_progress(self, percent: float) -> None:
-        self.progress.setRange(0, 100 if percent >= 1 else 0)
-        self.progress.setValue(int(percent))
+        show_percent(self.progress, percent)
 
     def _stop(self) -> None:
         if self._editing.search is not None:

@@ -1,20 +1,17 @@
-"""The design loop: the panel, editing on the map, and the process behind them."""
+"""The design loop: editing on the map and in the tables, solving the rest, planning, and the view."""
 
-import os
 import re
-import signal
 
 import processing
 import qgis.utils
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QInputDialog, QMessageBox
 from qgis.utils import iface
 
 from .designer import Designer, set_values, table_of
-from .user import PLUGIN, command_of
+from .user import PLUGIN
 
 
 def test_from_a_solve_to_a_plan_in_a_project_that_is_reopened(user):
@@ -172,78 +169,6 @@ def test_a_locked_beam_does_not_grow(user):
     assert me.beam_of()["b"] == 5
 
 
-def test_ending_the_solver_mid_edit_loses_nothing(user):
-    me = Designer.with_a_row(user)
-    of = me.beam_of()
-    me.give("a", of["b"])
-    (warm,) = user.children()
-    me.give("d", of["c"])
-    assert user.children() == [warm]
-
-    os.kill(warm, signal.SIGSTOP)  # so that it cannot answer first
-    me.select("a")
-    me.panel.beams.lock.click()
-    user.wait(QgsApplication.taskManager().countActiveTasks)
-    os.kill(warm, signal.SIGKILL)
-    assert me.settle().startswith("Done: lock")
-
-    def kill_every_solver():
-        for child in user.children():
-            if b"serve" in command_of(child):
-                os.kill(child, signal.SIGKILL)
-        return not me.panel.status.note.text().endswith("…")
-
-    beams = me.beams()
-    os.kill(*user.children(), signal.SIGSTOP)
-    me.panel.beams.lock.click()
-    user.wait(kill_every_solver)
-    assert me.settle().startswith("The solver ended without a result (signal 9)")
-    assert me.beams() == beams
-    for _ in range(3):
-        me.press(me.panel.undo)
-    assert me.beam_of() == of
-    assert me.give("a", of["b"]).startswith("Done")
-
-
-def test_unloading_mid_edit_leaves_no_process_and_the_layout_whole(user):
-    me = Designer.with_a_row(user)
-    of, items = me.beam_of(), len(iface.mapCanvas().scene().items())
-    me.press(me.panel.on_map)
-    os.kill(*user.children(), signal.SIGSTOP)
-    me.select("a")
-    me.panel.beams.lock.click()
-    assert qgis.utils.unloadPlugin(PLUGIN)
-    assert (user.children(), me.panel) == ([], None)
-    assert len(iface.mapCanvas().scene().items()) < items
-    user.wait(lambda: not QgsApplication.taskManager().count())
-    user.result()["Regions"].selectAll()
-    assert user.project.write(str(user.folder / "alone.qgs"))
-    assert user.children() == []
-
-    assert qgis.utils.loadPlugin(PLUGIN)
-    assert qgis.utils.startPlugin(PLUGIN)
-    user.choose("Show Panel")
-    assert me.settle().startswith("4 of 4")
-    assert me.beam_of() == of
-
-
-def test_a_long_search_is_stopped_or_cancelled_in_the_panel(user):
-    user.add_sample("usa_markets")
-    dialog = user.open_dialog(TIME_LIMIT=3000, WORKERS=1)
-    dialog.run_button.click()
-    user.wait(lambda: dialog.note.text().startswith("Best so far"))
-    dialog.stop_button.click()
-    user.outcome(dialog)
-    (me := Designer(user)).settle()
-    for button, names in ((me.panel.status.cancel, 1), (me.panel.status.stop, 2)):
-        me.panel.solve_rest.click()
-        user.wait(lambda: me.panel.status.note.text().startswith("Best so far"))
-        assert not me.panel.solve_rest.isEnabled()
-        me.press(button)
-        assert (len(me.names()), user.searches()) == (names, [])
-    assert "The search was stopped" in user.message()
-
-
 def test_a_plan_has_its_styles_and_goes_with_an_edit_that_outdates_it(user):
     me = Designer.with_a_row(user)
     me.plan()
@@ -335,70 +260,3 @@ def test_table_edits_are_judged_as_they_are_made_and_can_be_refitted(user):
     user.wait(me.panel.beams.give.isEnabled)
     assert me.give("c", "No Beam").startswith("Done")
     assert "kept" in me.beam_of()
-
-
-def test_a_file_of_version_1_that_is_added_by_hand_is_edited_but_not_changed(user):
-    file = user.folder / "old.gpkg"
-    file.write_bytes((user.data.parent / "tests/write/result_v1.gpkg").read_bytes())
-    beams = user.add(QgsVectorLayer(f"{file}|layername=beams", "mine"))
-    user.choose("Show Panel")
-    (me := Designer(user)).settle()
-    assert (me.names(), me.compared()["File"]) == (["old"], ["old.gpkg"])
-    me.panel.beams.table.selectRow(0)
-    assert me.press(me.panel.beams.lock).startswith("Done: lock beam 1")
-    assert set(me.layers()) == {"Conflicts", "mine", "Regions"}
-    assert (me.compared()["File"], next(beams.getFeatures())["locked"]) == (["temporary"], True)
-    assert "locked" not in table_of(file, "beams")[0].fields().names()
-    me.press(me.panel.undo)
-    assert beams.source().startswith(str(file))
-
-
-def test_without_a_solver_the_panel_offers_to_set_one_up(user):
-    _, regions = user.solve(user.add_squares("a"))
-    working = os.environ.pop("BEAMLAYOUT_PYTHON")
-    user.add(regions)
-    user.choose("Show Panel")
-    me = Designer(user)
-    assert me.settle() == "The solver is not set up yet."
-    me.offers()["Set Up Solver…"].click()
-    setup = user.wait(lambda: user.window("Set Up Solver"))
-    setup.existing.click()
-    setup.python.setFilePath(working)
-    setup.start_button.click()
-    assert me.settle().startswith("1 of 1 region served")
-    setup.close()
-
-
-def test_a_file_that_lands_in_another_layouts_group_is_its_own(user):
-    me = Designer.with_a_row(user)
-    _, regions = user.solve(user.project.mapLayersByName("row")[0])
-    assert user.project.layerTreeRoot().findLayer(user.add(regions)).parent() is user.groups()[0]
-    me.settle()
-    assert sorted(me.names()) == ["OUTPUT", "row"]
-    me.work_on("OUTPUT")
-    assert (me.shown(), len(user.groups())) == (["OUTPUT"], 2)
-
-
-def test_layouts_are_copied_renamed_solved_again_and_removed(user):
-    me = Designer.with_a_row(user, SEED=7)
-    me.choose(me.panel.layouts, "Duplicate")
-    user.answer(lambda box: (box.setTextValue("<b>mine & yours"), QInputDialog.accept(box)))
-    me.choose(me.panel.layouts, "Rename")
-    me.give("a", "No Beam")
-    assert (me.names(), me.compared()["Served"]) == (["row", "<b>mine & yours"], ["4 of 4", "3 of 4"])
-    iface.setActiveLayer(user.groups()[1].findLayers()[1].layer())
-    me.settle()
-    assert me.panel.chooser.currentText() == "row"
-
-    (dialog := user.open_dialog()).defaults_button.click()
-    me.choose(me.panel.layouts, "Lay Out Again")
-    assert [layer.name() for layer in dialog.regions.layers()] == ["row"]
-    dialog.options.give({"REFLECTORS": 4})
-    user.run(dialog)
-    me.settle()
-    compared = me.compared()
-    assert list(compared)[list(compared).index("Settings") + 1] == "Reflectors"
-    assert (compared["Reflectors"], compared["Seed"]) == (["3", "3", "4"], ["7"] * 3)
-    user.answer(lambda box: box.button(QMessageBox.StandardButton.Yes).click())
-    me.choose(me.panel.layouts, "Remove")
-    assert (len(user.groups()), me.shown()) == (2, [me.panel.chooser.currentText()])
